@@ -1,0 +1,14 @@
+/** A wrong call, an unreadable file, a bad policy or a failed write: told in plain lines, with exit status 2. */
+export class Failure extends Error {
+  readonly lines: readonly string[];
+
+  constructor(lines: string | readonly string[]) {
+    super([lines].flat().join("\n"));
+    this.lines = [lines].flat();
+  }
+}
+
+/** What the system said, without its error number or the path that the caller names anyway. */
+export function reasonOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).replace(/ \(os error \d+\).*/s, "");
+}

@@ -1,0 +1,52 @@
+import { parseArgs } from "@std/cli/parse-args";
+import { nearest } from "../suggest.ts";
+import { Failure } from "./failure.ts";
+import type { Streams } from "./streams.ts";
+
+/** The flags that a command takes: those that are on or off, and those that have a value. */
+export interface Usage {
+  readonly help: string;
+  readonly switches: readonly string[];
+  readonly options: readonly string[];
+  readonly maxFiles: number;
+}
+
+/** What a command was called with. */
+export interface Call {
+  readonly switches: ReadonlySet<string>;
+  readonly options: Readonly<Record<string, string | undefined>>;
+  readonly files: readonly string[];
+}
+
+/** A file of `src/commands/`. `run` gives the exit status. */
+export interface Command {
+  readonly usage: Usage;
+  readonly run: (call: Call, streams: Streams) => Promise<number>;
+}
+
+export function parseCall(args: readonly string[], usage: Usage, command: string): Call {
+  const refuse = (problem: string): never => {
+    throw new Failure(`${problem}; see ${command} --help`);
+  };
+  const switches = [...usage.switches, "help", "version"];
+  const parsed: { _: string[] } & Record<string, boolean | string[]> = parseArgs(args, {
+    boolean: switches,
+    string: [...usage.options, "_"],
+    collect: usage.options,
+    alias: { h: "help", V: "version" },
+    unknown(arg: string, key?: string): boolean {
+      if (key === undefined) return true;
+      const flag = arg.split("=")[0]!;
+      const meant = nearest(flag.replace(/^-+/, ""), [...switches, ...usage.options]);
+      return refuse(`unknown flag ${flag}${meant ? ` (did you mean --${meant}?)` : ""}`);
+    },
+  });
+  if (parsed._.length > usage.maxFiles) refuse(`unexpected argument ${parsed._[usage.maxFiles]}`);
+  const options = Object.fromEntries(usage.options.map((name) => {
+    const [value, again] = parsed[name] as string[];
+    if (value === "") refuse(`--${name} needs a value`);
+    if (again !== undefined) refuse(`--${name} can be given only once`);
+    return [name, value];
+  }));
+  return { switches: new Set(switches.filter((name) => parsed[name])), options, files: parsed._ };
+}

@@ -1,0 +1,40 @@
+import { printable } from "../wire/quote.ts";
+import { Failure, reasonOf } from "./failure.ts";
+
+/** Nobody reads the output any more, as after `| head`. The run ends quietly. */
+export class OutputClosed extends Error {}
+
+/** The process's standard streams. */
+export interface Streams {
+  readonly stdin: typeof Deno.stdin;
+  readonly stdout: typeof Deno.stdout;
+  readonly stderr: typeof Deno.stderr;
+}
+
+const encoder = new TextEncoder();
+
+export function print({ stdout }: Streams, text: string): void {
+  try {
+    writeAll(stdout, text);
+  } catch (error) {
+    if (error instanceof Deno.errors.BrokenPipe) throw new OutputClosed();
+    throw new Failure(`cannot write to standard output: ${reasonOf(error)}`);
+  }
+}
+
+/** Tells the user one line on standard error. */
+export function warn(streams: Streams, message: string): void {
+  printAside(streams, `authorize: ${printable(message)}\n`);
+}
+
+export function printAside({ stderr }: Streams, text: string): void {
+  try {
+    writeAll(stderr, text);
+  } catch {
+    // There is nowhere left to report it, and the answers matter more.
+  }
+}
+
+function writeAll(stream: Streams["stdout"], text: string): void {
+  for (let bytes: Uint8Array = encoder.encode(text); bytes.length > 0;) bytes = bytes.subarray(stream.writeSync(bytes));
+}

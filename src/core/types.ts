@@ -1,0 +1,115 @@
+import type { History } from "./history.ts";
+
+/** Names an account or a transaction. `7` and `"7"` are the same id. */
+export type Id = string | number;
+
+/** What an `update` may set. */
+export interface Settings {
+  readonly activeCard?: boolean;
+  readonly allowListed?: boolean;
+  /** The names as they were given, and the same in the form of {@linkcode Transaction.merchant}. */
+  readonly denyList?: { readonly names: readonly string[]; readonly merchants: ReadonlySet<string> };
+}
+
+/** An account at one moment. It never changes: a decision gives the next one. */
+export interface Account extends Settings {
+  readonly id?: Id;
+  readonly activeCard: boolean;
+  readonly availableLimit: number;
+  /** How many transactions were ever approved and not reversed. */
+  readonly transactionCount: number;
+  /** Whether answers spell its keys in camelCase. */
+  readonly camelCase: boolean;
+  /** What window rules and retries are judged on. Opaque outside the core. */
+  readonly history: History;
+}
+
+/** Creates an account. */
+export interface Creation extends Settings {
+  readonly kind: "account";
+  readonly accountId?: Id;
+  readonly activeCard: boolean;
+  readonly availableLimit: number;
+  readonly camelCase: boolean;
+}
+
+/** A purchase. */
+export interface Transaction {
+  readonly kind: "transaction";
+  readonly accountId?: Id;
+  readonly transactionId?: string;
+  /** Trimmed, in Unicode NFC and in lower case. */
+  readonly merchant: string;
+  readonly amount: number;
+  /** Milliseconds since 1970, UTC. */
+  readonly timeMs: number;
+  /** The merchant's category code. */
+  readonly mcc?: number;
+  /** Trimmed and in upper case. */
+  readonly country?: string;
+  /** It came with a key `id`, which could mean its account or itself. */
+  readonly hasBareId?: boolean;
+}
+
+/** Adds to the limit. */
+export interface Credit {
+  readonly kind: "credit";
+  readonly accountId?: Id;
+  readonly transactionId: string;
+  readonly amount: number;
+  readonly timeMs: number;
+}
+
+/** Cancels an approved transaction. */
+export interface Reversal {
+  readonly kind: "reversal";
+  readonly accountId?: Id;
+  readonly transactionId: string;
+}
+
+/** Changes the settings that it gives. */
+export interface Update extends Settings {
+  readonly kind: "update";
+  readonly accountId?: Id;
+}
+
+/** Anything that can be asked of an account. */
+export type Operation = Creation | Transaction | Credit | Reversal | Update;
+
+/** Input that is no operation, and why. */
+export interface Invalid {
+  readonly error: string;
+}
+
+/** A name, and a pure function that says whether a transaction breaks it. */
+export interface Rule {
+  readonly violation: string;
+  readonly isBroken: (account: Account, transaction: Transaction) => boolean;
+  /** The figures behind a broken rule. Called only when reasons are asked for. */
+  readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
+  /** How far the rule looks into the history, which is kept for a day longer than the longest of these. */
+  readonly windowMs?: number;
+  /** Reported, but declines nothing. */
+  readonly shadow?: boolean;
+}
+
+/** Why a rule was broken. */
+export interface Reason {
+  readonly violation: string;
+  /** A bigint where a total is past 2^53 - 1. */
+  readonly observed?: number | bigint;
+  readonly limit?: number;
+  /** The earliest later time at which the rule would pass, if there is one. */
+  readonly retryAtMs?: number;
+}
+
+/** What came of an operation. With any violation, `account` is the one that went in. */
+export interface Decision {
+  readonly account: Account | undefined;
+  readonly violations: readonly string[];
+  /** The operation had been applied before, and was not applied again. */
+  readonly replayed?: boolean;
+  /** The shadow rules that would have declined it. */
+  readonly shadow?: readonly string[];
+  readonly reasons?: readonly Reason[];
+}

@@ -1,0 +1,10 @@
+import { levenshteinDistance } from "@std/text/levenshtein-distance";
+
+const distance: (a: string, b: string) => number = levenshteinDistance;
+
+/** The known word that `typed` is most likely a slip for, if any is close. */
+export function nearest(typed: string, known: readonly string[]): string | undefined {
+  const word = typed.slice(0, 64).toLowerCase();
+  const [best] = known.toSorted((a, b) => distance(word, a) - distance(word, b));
+  return best !== undefined && distance(word, best) <= Math.max(2, best.length / 3) ? best : undefined;
+}
