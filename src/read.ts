@@ -3,6 +3,7 @@ import type { Bytes } from "./input/encoding.ts";
 import { readLines } from "./input/lines.ts";
 import { type Piece, Splitter } from "./input/splitter.ts";
 import { isOperationKey, parseOperation } from "./wire/parse.ts";
+import { parseUsual } from "./wire/usual.ts";
 
 /** Bounds a batch even where one line holds millions of operations. */
 const MAX_BATCH = 1000;
@@ -22,7 +23,13 @@ export async function* readOperations(bytes: Bytes, onWindows1252?: () => void):
     if (Array.isArray(lines)) {
       const batch: Input[] = [];
       for (const text of lines) {
-        for (const piece of splitter.take(text, ++line)) {
+        line++;
+        const operation = splitter.isIdle && parseUsual(text);
+        if (operation) {
+          batch.push({ line, text, operation });
+          continue;
+        }
+        for (const piece of splitter.take(text, line)) {
           if (batch.push(parsePiece(piece)) >= MAX_BATCH) yield batch.splice(0);
         }
       }

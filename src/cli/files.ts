@@ -28,12 +28,12 @@ export async function* readFiles(paths: readonly string[], streams: Streams): As
 }
 
 /** The bytes of a file. Each chunk is good until the next is asked for. */
-export async function* readChunks(path: string, { stdin }: Streams): AsyncGenerator<Uint8Array> {
+export function* readChunks(path: string, { stdin }: Streams): Generator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_BYTES);
   let file: Deno.FsFile | undefined;
   try {
-    if (!isStdin(path)) file = await Deno.open(path);
-    for (let count; (count = await (file ?? stdin).read(buffer)) !== null;) yield buffer.subarray(0, count);
+    if (!isStdin(path)) file = Deno.openSync(path);
+    for (let count; (count = (file ?? stdin).readSync(buffer)) !== null;) yield buffer.subarray(0, count);
   } catch (error) {
     throw unreadable(path, reasonOf(error));
   } finally {

@@ -12,6 +12,7 @@ export interface Streams {
 }
 
 const encoder = new TextEncoder();
+const buffer = new Uint8Array(128 * 1024);
 
 export function print({ stdout }: Streams, text: string): void {
   try {
@@ -36,5 +37,9 @@ export function printAside({ stderr }: Streams, text: string): void {
 }
 
 function writeAll(stream: Streams["stdout"], text: string): void {
-  for (let bytes: Uint8Array = encoder.encode(text); bytes.length > 0;) bytes = bytes.subarray(stream.writeSync(bytes));
+  while (text !== "") {
+    const { read, written } = encoder.encodeInto(text, buffer);
+    for (let at = 0; at < written;) at += stream.writeSync(buffer.subarray(at, written));
+    text = text.slice(read);
+  }
 }

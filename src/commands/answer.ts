@@ -37,9 +37,9 @@ export async function run({ files }: Call, streams: Streams): Promise<number> {
       if ("error" in decision) {
         const message = `line ${line}: ${decision.error}`;
         warn(streams, prefix + message);
-        answers += formatInvalid(message) + "\n";
+        answers += formatInvalid(message);
         status = 1;
-      } else answers += formatAnswer(decision, operation as Operation) + "\n";
+      } else answers += formatAnswer(decision, operation as Operation);
       if (answers.length > MAX_UNWRITTEN) {
         print(streams, answers);
         answers = "";

@@ -1,9 +1,21 @@
+import type { Entry } from "./entry.ts";
 import { History } from "./history.ts";
-import type { Entry } from "./tree.ts";
-import type { Account, Creation, Credit, Decision, Operation, Reversal, Rule, Transaction, Update } from "./types.ts";
+import type {
+  Account,
+  Creation,
+  Credit,
+  Decision,
+  Operation,
+  Reason,
+  Reversal,
+  Rule,
+  Transaction,
+  Update,
+} from "./types.ts";
 
 const DAY_MS = 86_400_000;
 const MAX_REMEMBERED = 1_000_000;
+const NONE: readonly string[] = Object.freeze([]);
 
 /**
  * Decides one operation: gives the next account, and every violation. Pure: it reads no clock and changes no argument.
@@ -34,21 +46,24 @@ export function authorize(
 }
 
 function purchase(account: Account, transaction: Transaction, rules: readonly Rule[], explain: boolean): Decision {
-  const broken = rules.filter((rule) => rule.isBroken(account, transaction));
-  if (broken.length === 0) return remember(account, transaction, rules);
+  let violations: readonly string[] = NONE;
+  let shadow: readonly string[] | undefined;
+  for (const rule of rules) {
+    if (!rule.isBroken(account, transaction)) continue;
+    if (rule.shadow) shadow = [...shadow ?? NONE, rule.violation];
+    else violations = violations === NONE ? [rule.violation] : [...violations, rule.violation];
+  }
+  const decision = violations === NONE ? remember(account, transaction, rules) : { account, violations };
+  if (decision.violations !== violations || !(shadow || (explain && violations !== NONE))) return decision;
+  const reasons = explain ? reasonsFor([...violations, ...shadow ?? NONE], account, transaction, rules) : undefined;
+  return { ...decision, shadow, reasons };
+}
 
-  const declining = broken.filter((rule) => !rule.shadow);
-  const shadows = broken.filter((rule) => rule.shadow);
-  const outcome = declining.length === 0 ? remember(account, transaction, rules) : undefined;
-  if (outcome?.violations.length) return outcome;
-  return {
-    account: outcome?.account ?? account,
-    violations: declining.map((rule) => rule.violation),
-    shadow: shadows.length > 0 ? shadows.map((rule) => rule.violation) : undefined,
-    reasons: explain
-      ? [...declining, ...shadows].map(({ violation, explain }) => ({ violation, ...explain?.(account, transaction) }))
-      : undefined,
-  };
+function reasonsFor(broken: string[], account: Account, transaction: Transaction, rules: readonly Rule[]): Reason[] {
+  return broken.map((violation) => {
+    const rule = rules.find((rule) => rule.violation === violation);
+    return { violation, ...rule?.explain?.(account, transaction) };
+  });
 }
 
 function credit(account: Account, operation: Credit, rules: readonly Rule[]): Decision {
@@ -79,12 +94,12 @@ function recall(account: Account, operation: Transaction | Credit, rules: readon
   const earlier = operation.transactionId === undefined ? undefined : history.find(operation.transactionId);
   if (earlier && !isAlike(earlier, operation)) return decline(account, "transaction-id-reused");
   if (earlier) return earlier.kind === "reversed" ? decline(account, "transaction-reversed") : replay(account);
-  if (operation.timeMs <= history.forgottenMs + longestWindowMs(rules)) return decline(account, "transaction-too-old");
+  if (history.hasForgotten(operation.timeMs - longestWindowMs(rules))) return decline(account, "transaction-too-old");
 }
 
 function remember(account: Account, entry: Transaction | Credit, rules: readonly Rule[]): Decision {
-  const history = account.history.add(entry, DAY_MS + longestWindowMs(rules));
-  if (history.size > MAX_REMEMBERED) return decline(account, "history-full");
+  const history = account.history.add(entry, DAY_MS + longestWindowMs(rules), MAX_REMEMBERED);
+  if (!history) return decline(account, "history-full");
   const { kind, amount } = entry;
   return approve(kind === "credit" ? settle(account, amount, 0, history) : settle(account, -amount, 1, history));
 }
@@ -109,9 +124,11 @@ function overflows(account: Account, { amount }: Entry): boolean {
 }
 
 function longestWindowMs(rules: readonly Rule[]): number {
-  return rules.reduce((longest, rule) => Math.max(longest, rule.windowMs ?? 0), 0);
+  let longestMs = 0;
+  for (const { windowMs = 0 } of rules) if (windowMs > longestMs) longestMs = windowMs;
+  return longestMs;
 }
 
-const approve = (account: Account): Decision => ({ account, violations: [] });
-const replay = (account: Account): Decision => ({ account, violations: [], replayed: true });
+const approve = (account: Account): Decision => ({ account, violations: NONE });
+const replay = (account: Account): Decision => ({ account, violations: NONE, replayed: true });
 const decline = (account: Account | undefined, violation: string): Decision => ({ account, violations: [violation] });

@@ -1,92 +1,94 @@
-import { build, countBefore, type Entry, list, type Measure, nth, put, sum, type Tree, weigh } from "./tree.ts";
+import type { Entry } from "./entry.ts";
+import { type Grouping, Indexes } from "./indexes.ts";
+import { EMPTY_TIMELINE, insert, list, replace, sum, type Timeline, timelineOf } from "./timeline.ts";
 import type { Credit, Transaction } from "./types.ts";
 
-/** Says which group an entry belongs to, or `undefined` for none. It must be pure. */
-export type Grouping = (entry: Entry) => string | undefined;
-
-type Index = readonly [Grouping, Tree];
-
-/** Up to so many entries, looking at each is quicker than keeping an index. */
+/** Below so many entries, looking at each is quicker than keeping an index. */
 const FEW = 32;
-const byId: Grouping = (entry) => entry.transactionId;
 
 /**
  * The approvals that an account remembers. It is a value: a change gives a new history that shares most of the old one.
  *
- * Forgetting only moves a mark, `forgottenMs`. What lies behind the mark is swept out once it is half of the timeline.
+ * Forgetting only moves a mark, `keptFromMs`. What lies before the mark is swept out once it is half of the timeline,
+ * all but the newest entry there, which tells how far the forgetting has come.
  */
 export class History {
-  static readonly EMPTY: History = History.of([], -Infinity, -Infinity);
+  static readonly EMPTY: History = new History(EMPTY_TIMELINE, -Infinity, -Infinity);
 
-  /** The timeline sorted by other groupings. A cache: each is built when first needed, and then handed on. */
-  #indexes: readonly Index[] | undefined;
+  /** A cache, which moves on to the next history. One that is used again after that builds its own. */
+  #indexes: Indexes | undefined;
 
-  private constructor(
-    private readonly timeline: Tree,
-    private readonly unswept: number,
-    /** The time of the newest entry that was forgotten. */
-    readonly forgottenMs: number,
-    /** The time of the entry that was added last. */
-    readonly lastMs: number,
-    indexes?: readonly Index[],
-  ) {
-    this.#indexes = indexes;
+  /** @param lastMs The time of the entry that was added last. */
+  constructor(readonly timeline: Timeline, readonly keptFromMs: number, readonly lastMs: number) {}
+
+  /** Whether anything at or after this time has been forgotten. */
+  hasForgotten(sinceMs: number): boolean {
+    return sinceMs < this.keptFromMs && this.#forgottenMs() >= sinceMs;
   }
 
-  /** The history that has these {@linkcode entries}. */
-  static of(entries: readonly Entry[], forgottenMs: number, lastMs: number): History {
-    return new this(build(entries, () => ""), 0, forgottenMs, lastMs);
-  }
-
-  get size(): number {
-    return (this.timeline?.size ?? 0) - this.unswept;
-  }
-
-  /** All that is remembered, in time order. */
-  entries(): Entry[] {
-    return list(this.timeline, "", this.forgottenMs + 1, Infinity);
-  }
-
-  /** Adds an entry, and forgets what is older than both it and the one added before it by more than `keepMs`. */
-  add(entry: Transaction | Credit, keepMs: number): History {
-    const timeline = put(this.timeline, "", entry);
-    const unswept = Math.max(this.unswept, countBefore(timeline, Math.min(entry.timeMs, this.lastMs) - keepMs));
-    const forgottenMs = unswept > this.unswept ? nth(timeline, unswept - 1).timeMs : this.forgottenMs;
-    const next = new History(timeline, unswept, forgottenMs, entry.timeMs, this.#indexesWith(entry));
-    return unswept > next.size ? History.of(next.entries(), forgottenMs, entry.timeMs) : next;
+  /**
+   * Adds an entry, and forgets what is older than both it and the one added before it by more than `keepMs`.
+   * Gives nothing if more than `maxSize` entries would be left.
+   */
+  add(entry: Transaction | Credit, keepMs: number, maxSize: number): History | undefined {
+    // A late entry may fall between the newest forgotten one and the mark.
+    const markMs = entry.timeMs < this.keptFromMs ? this.#forgottenMs() + 1 : this.keptFromMs;
+    const keptFromMs = Math.max(markMs, Math.min(entry.timeMs, this.lastMs) - keepMs);
+    const next = new History(insert(this.timeline, entry), keptFromMs, entry.timeMs);
+    const { size } = next.timeline;
+    if (size > maxSize && next.#keptCount() > maxSize) return undefined;
+    if (size % FEW === 0 && next.#keptCount() < size / 2) {
+      return new History(timelineOf(next.entries()), keptFromMs, entry.timeMs);
+    }
+    this.#indexes?.add(entry);
+    return this.#handOn(next);
   }
 
   /** Keeps a transaction's id, but stops counting it. */
   reverse(transaction: Transaction): History {
-    const entry: Entry = { ...transaction, kind: "reversed" };
-    const indexes = this.#indexesWith(transaction, entry);
-    return new History(put(this.timeline, "", entry), this.unswept, this.forgottenMs, this.lastMs, indexes);
+    const reversed: Entry = { ...transaction, kind: "reversed" };
+    this.#indexes?.replace(transaction, reversed);
+    return this.#handOn(new History(replace(this.timeline, transaction, reversed), this.keptFromMs, this.lastMs));
   }
 
   find(transactionId: string): Entry | undefined {
-    if (this.size <= FEW) return this.entries().find((entry) => entry.transactionId === transactionId);
-    return list(this.#index(byId), transactionId, this.forgottenMs + 1, Infinity)[0];
+    const entry = this.timeline.size < FEW
+      ? list(this.timeline, this.keptFromMs, Infinity).find((entry) => entry.transactionId === transactionId)
+      : (this.#indexes ??= new Indexes()).byId(this).get(transactionId);
+    return entry && entry.timeMs >= this.keptFromMs ? entry : undefined;
   }
 
-  /** The count or total of the transactions from `fromMs` to `toMs`: of all, or of those in one group. */
-  sum(measure: Measure, fromMs: number, toMs: number, grouping?: Grouping, group = ""): number {
-    if (!grouping) return sum(this.timeline, measure, "", fromMs, toMs);
-    const near = list(this.timeline, "", fromMs, toMs, FEW);
-    if (near.length === FEW) return sum(this.#index(grouping), measure, group, fromMs, toMs);
-    return near.reduce((total, entry) => grouping(entry) === group ? total + weigh(entry, measure) : total, 0);
+  /** A timeline of only the group of `transaction`, complete at least from `fromMs` to `toMs`. */
+  groupOf(transaction: Transaction, grouping: Grouping, fromMs: number, toMs: number): Timeline {
+    const near = list(this.timeline, fromMs, toMs, FEW);
+    if (near.length === FEW) return (this.#indexes ??= new Indexes()).groupOf(transaction, grouping, this);
+    let group = EMPTY_TIMELINE;
+    for (let entry; (entry = near.pop());) {
+      if (entry.kind === "transaction" && grouping.joins(entry, transaction)) group = insert(group, entry);
+    }
+    return group;
   }
 
-  #index(grouping: Grouping): Tree {
-    let index = this.#indexes?.find((index) => index[0] === grouping);
-    if (!index) this.#indexes = [...this.#indexes ?? [], index = [grouping, build(this.entries(), grouping)]];
-    return index[1];
+  /** What a sweep leaves, oldest first. */
+  entries(): Entry[] {
+    return list(this.timeline, this.keptFromMs, Infinity).concat(this.#newestForgotten()).reverse();
   }
 
-  /** The indexes with `entry` put where `original` belongs. */
-  #indexesWith(original: Entry, entry = original): Index[] | undefined {
-    return this.#indexes?.map(([grouping, tree]) => {
-      const group = grouping(original);
-      return [grouping, group === undefined ? tree : put(tree, group, entry)];
-    });
+  #keptCount(): number {
+    return sum(this.timeline, "size", this.keptFromMs, Infinity);
+  }
+
+  #newestForgotten(): Entry[] {
+    return list(this.timeline, -Infinity, this.keptFromMs - 1, 1);
+  }
+
+  #forgottenMs(): number {
+    return this.#newestForgotten()[0]?.timeMs ?? -Infinity;
+  }
+
+  #handOn(next: History): History {
+    next.#indexes = this.#indexes;
+    this.#indexes = undefined;
+    return next;
   }
 }

@@ -1,127 +1,68 @@
-// An immutable weight-balanced search tree of entries, ordered by group, time and id. Each node knows the count and
-// the total below it, so a sum over any span of time takes logarithmic time, in whatever order the entries came.
-import type { Credit, Transaction } from "./types.ts";
+// Entries in time order, as an immutable B-tree. Each node knows the sums below it, so a change and a sum over any span
+// both take logarithmic time, in whatever order the entries came.
+import { type Entry, type Measure, precedes, weigh } from "./entry.ts";
 
-export type Entry = Transaction | Credit | (Omit<Transaction, "kind"> & { readonly kind: "reversed" });
-export type Measure = "count" | "total";
-export type Tree = Node | undefined;
-
-interface Item {
-  readonly group: string;
-  readonly entry: Entry;
+/** A leaf has entries, any other node has children. */
+export interface Tree extends Readonly<Record<Measure, number>> {
+  readonly entries: readonly Entry[];
+  readonly children: readonly Tree[];
+  /** The oldest entry below; none only in the empty tree. */
+  readonly first: Entry | undefined;
 }
 
-interface Node extends Item, Readonly<Record<Measure | "size", number>> {
-  readonly left: Tree;
-  readonly right: Tree;
-}
+const WIDTH = 32;
 
-/** What an entry adds to a sum. Credits and reversed transactions add nothing. */
-export function weigh(entry: Entry, measure: Measure): number {
-  return entry.kind !== "transaction" ? 0 : measure === "count" ? 1 : entry.amount;
-}
+export const EMPTY_TREE: Tree = node([], []);
 
-/** The tree of those entries that have a group. */
-export function build(entries: readonly Entry[], groupOf: (entry: Entry) => string | undefined): Tree {
-  const items = entries.map((entry) => ({ group: groupOf(entry), entry }))
-    .filter((item): item is Item => item.group !== undefined).sort(order);
-  const span = (from: number, to: number): Tree => {
-    const middle = (from + to) >> 1;
-    return from < to ? node(span(from, middle), items[middle]!, span(middle + 1, to)) : undefined;
+/** The tree with `change` made to the leaf where `entry` belongs. */
+export function edit(tree: Tree, entry: Entry, change: (entries: readonly Entry[]) => Entry[]): Tree {
+  const editBelow = ({ entries, children }: Tree): Tree[] => {
+    if (children.length === 0) return split(change(entries)).map((part) => node(part, children));
+    const index = Math.max(0, children.findLastIndex((child) => !precedes(entry, child.first!)));
+    return split(children.toSpliced(index, 1, ...editBelow(children[index]!))).map((part) => node(entries, part));
   };
-  return span(0, items.length);
+  let roots = editBelow(tree);
+  while (roots.length > 1) roots = split(roots).map((part) => node([], part));
+  return roots[0]!;
 }
 
-/** The tree with one more entry. It replaces one of the same group, time and id. */
-export function put(tree: Tree, group: string, entry: Entry): Node {
-  const item = { group, entry };
-  if (!tree) return node(undefined, item, undefined);
-  const side = order(item, tree);
-  if (side === 0 && entry.transactionId !== undefined) return node(tree.left, item, tree.right);
-  if (side < 0) return balance(put(tree.left, group, entry), tree, tree.right);
-  return balance(tree.left, tree, put(tree.right, group, entry));
-}
-
-/** The first `max` entries of a group from one time to another. */
-export function list(
-  tree: Tree,
-  group: string,
-  fromMs: number,
-  toMs: number,
-  max = Infinity,
-  found: Entry[] = [],
-): Entry[] {
-  if (!tree || found.length === max) return found;
-  if (locate(tree, group, fromMs) < 0) return list(tree.right, group, fromMs, toMs, max, found);
-  list(tree.left, group, fromMs, toMs, max, found);
-  if (locate(tree, group, toMs) > 0 || found.length === max) return found;
-  found.push(tree.entry);
-  return list(tree.right, group, fromMs, toMs, max, found);
-}
-
-/**
- * The count or total of a group from one time to another. An end is `undefined` once the whole tree lies within it.
- * It only ever adds, so money outside the span cannot cost it precision.
- */
-export function sum(tree: Tree, measure: Measure, group: string, fromMs?: number, toMs?: number): number {
-  if (!tree) return 0;
-  if (fromMs === undefined && toMs === undefined) return tree[measure];
-  if (fromMs !== undefined && locate(tree, group, fromMs) < 0) return sum(tree.right, measure, group, fromMs, toMs);
-  if (toMs !== undefined && locate(tree, group, toMs) > 0) return sum(tree.left, measure, group, fromMs, toMs);
-  return sum(tree.left, measure, group, fromMs, undefined) + weigh(tree.entry, measure) +
-    sum(tree.right, measure, group, undefined, toMs);
-}
-
-/** How many entries are older than `timeMs`, in a tree of one group. */
-export function countBefore(tree: Tree, timeMs: number): number {
-  if (!tree) return 0;
-  if (tree.entry.timeMs >= timeMs) return countBefore(tree.left, timeMs);
-  return size(tree.left) + 1 + countBefore(tree.right, timeMs);
-}
-
-/** The entry that has `index` others before it. */
-export function nth({ left, entry, right }: Node, index: number): Entry {
-  const beyond = index - size(left);
-  return beyond === 0 ? entry : beyond < 0 ? nth(left!, index) : nth(right!, beyond - 1);
-}
-
-function locate(item: Item, group: string, timeMs: number): number {
-  return compare(item.group, group) || item.entry.timeMs - timeMs;
-}
-
-function order(a: Item, b: Item): number {
-  return locate(a, b.group, b.entry.timeMs) || compare(a.entry.transactionId ?? "", b.entry.transactionId ?? "");
-}
-
-function compare(a: string, b: string): number {
-  return a === b ? 0 : a < b ? -1 : 1;
-}
-
-function size(tree: Tree): number {
-  return tree?.size ?? 0;
-}
-
-function node(left: Tree, { group, entry }: Item, right: Tree): Node {
-  const count = (left?.count ?? 0) + weigh(entry, "count") + (right?.count ?? 0);
-  const total = (left?.total ?? 0) + weigh(entry, "total") + (right?.total ?? 0);
-  return { group, entry, left, right, size: size(left) + 1 + size(right), count, total };
-}
-
-/** A node, rotated if one side has grown to over three times the weight of the other. */
-function balance(left: Tree, item: Item, right: Tree): Node {
-  if (right && outweighs(right, 3, left)) {
-    const { left: inner, right: outer } = right;
-    if (!inner || !outweighs(inner, 1.5, outer)) return node(node(left, item, inner), right, outer);
-    return node(node(left, item, inner.left), inner, node(inner.right, right, outer));
+/** The sum from one time to another. It only adds, so money outside the span cannot cost it precision. */
+export function sumTree(tree: Tree, measure: Measure, fromMs: number, toMs: number, endMs = Infinity): number {
+  const { entries, children } = tree;
+  let result = 0;
+  for (let index = entries.length - 1; index >= 0 && entries[index]!.timeMs >= fromMs; index--) {
+    if (entries[index]!.timeMs <= toMs) result += weigh(entries[index]!, measure);
   }
-  if (left && outweighs(left, 3, right)) {
-    const { right: inner, left: outer } = left;
-    if (!inner || !outweighs(inner, 1.5, outer)) return node(outer, left, node(inner, item, right));
-    return node(node(outer, left, inner.left), inner, node(inner.right, item, right));
+  for (let index = children.length - 1; index >= 0 && endMs >= fromMs; index--) {
+    const child = children[index]!, startMs = child.first!.timeMs;
+    if (startMs >= fromMs && endMs <= toMs) result += child[measure];
+    else if (startMs <= toMs) result += sumTree(child, measure, fromMs, toMs, endMs);
+    endMs = startMs;
   }
-  return node(left, item, right);
+  return result;
 }
 
-function outweighs(a: Node, times: number, b: Tree): boolean {
-  return a.size + 1 > times * (size(b) + 1);
+/** Adds the entries from one time to another to `found`, newest first, until it has `max`. */
+export function listTree({ entries, children }: Tree, fromMs: number, toMs: number, max: number, found: Entry[]): void {
+  for (let index = entries.length - 1; index >= 0 && entries[index]!.timeMs >= fromMs; index--) {
+    if (entries[index]!.timeMs <= toMs && found.length < max) found.push(entries[index]!);
+  }
+  for (let index = children.length - 1; index >= 0 && found.length < max; index--) {
+    const startMs = children[index]!.first!.timeMs;
+    if (startMs <= toMs) listTree(children[index]!, fromMs, toMs, max, found);
+    if (startMs < fromMs) break;
+  }
+}
+
+function node(entries: readonly Entry[], children: readonly Tree[]): Tree {
+  let size = entries.length, count = 0, total = 0;
+  for (const entry of entries) count += weigh(entry, "count"), total += weigh(entry, "total");
+  for (const child of children) size += child.size, count += child.count, total += child.total;
+  return { entries, children, first: entries[0] ?? children[0]?.first, size, count, total };
+}
+
+/** The items in parts of at most `WIDTH`, by halving. */
+function split<T>(items: T[]): T[][] {
+  const half = items.length >> 1;
+  return items.length <= WIDTH ? [items] : split(items.slice(0, half)).concat(split(items.slice(half)));
 }

@@ -1,12 +1,13 @@
-import type { Grouping } from "./history.ts";
-import type { Measure } from "./tree.ts";
+import { weigh } from "./entry.ts";
+import type { Grouping } from "./indexes.ts";
+import { sum, type Timeline } from "./timeline.ts";
 import type { Account, Rule, Transaction } from "./types.ts";
 
 /** A cap on the approved transactions in any window of time. */
 export interface WindowLimit {
   readonly violation: string;
   /** What is capped: how many they are, or their amounts added up. */
-  readonly measure: Measure;
+  readonly measure: "count" | "total";
   readonly max: number;
   /** The window's length. Both ends count. */
   readonly windowMs: number;
@@ -18,35 +19,33 @@ export interface WindowLimit {
   readonly shadow?: boolean;
 }
 
-/** The count or total, from one time to another, of the approvals that share a window with a new transaction. */
-type Sum = (fromMs: number, toMs: number) => number;
-
 /** Makes a rule that is broken if any window that holds the transaction, however late it comes, would go over. */
 export function windowRule(limit: WindowLimit): Rule & WindowLimit {
-  const { measure, max, windowMs, same = [], appliesTo, skipAllowListed } = limit;
-  const grouping: Grouping | undefined = same.length === 0 && !appliesTo ? undefined : (entry) => {
-    if (entry.kind !== "transaction" || appliesTo?.(entry) === false) return undefined;
-    return JSON.stringify(same.map((field) => entry[field]));
+  const { measure, max, windowMs, same = [], appliesTo = () => true, skipAllowListed } = limit;
+  const grouping: Grouping = {
+    joins: (earlier, transaction) => same.every((field) => earlier[field] === transaction[field]) && appliesTo(earlier),
+    keyOf: (transaction) =>
+      appliesTo(transaction) ? JSON.stringify(same.map((field) => transaction[field])) : undefined,
   };
-  const weightOf = ({ amount }: Transaction): number => measure === "count" ? 1 : amount;
-  const sumFor = ({ history }: Account, transaction: Transaction): Sum => (fromMs, toMs) =>
-    history.sum(measure, fromMs, toMs, grouping, grouping?.(transaction));
+  const countsAll = same.length === 0 && !limit.appliesTo;
+  const counted = ({ history }: Account, transaction: Transaction, toMs: number): Timeline =>
+    countsAll ? history.timeline : history.groupOf(transaction, grouping, transaction.timeMs - windowMs, toMs);
 
   return {
     ...limit,
     isBroken(account, transaction) {
-      if ((skipAllowListed && account.allowListed) || appliesTo?.(transaction) === false) return false;
-      const room = max - weightOf(transaction);
-      return firstOver(room, sumFor(account, transaction), windowMs, transaction.timeMs) !== undefined;
+      if ((skipAllowListed && account.allowListed) || !appliesTo(transaction)) return false;
+      const timeline = counted(account, transaction, transaction.timeMs + windowMs);
+      return firstOver(max - weigh(transaction, measure), timeline, limit, transaction.timeMs) !== undefined;
     },
     explain(account, transaction) {
-      const sum = sumFor(account, transaction);
-      const weight = weightOf(transaction);
-      const held = fullest(sum, windowMs, transaction.timeMs);
+      const timeline = counted(account, transaction, Infinity);
+      const weight = weigh(transaction, measure);
+      const held = fullest(timeline, limit, transaction.timeMs);
       return {
         observed: Number.isSafeInteger(held + weight) ? held + weight : BigInt(held) + BigInt(weight),
         limit: max,
-        retryAtMs: weight > max ? undefined : nextOpening(max - weight, sum, windowMs, transaction.timeMs),
+        retryAtMs: weight > max ? undefined : nextOpening(max - weight, timeline, limit, transaction.timeMs),
       };
     },
   };
@@ -58,29 +57,33 @@ export function windowRule(limit: WindowLimit): Rule & WindowLimit {
  */
 function firstOver(
   room: number,
-  sum: Sum,
-  windowMs: number,
+  timeline: Timeline,
+  limit: WindowLimit,
   firstMs: number,
-  lastMs = firstMs + windowMs,
+  lastMs = firstMs + limit.windowMs,
 ): number | undefined {
-  if (sum(firstMs - windowMs, lastMs) <= room) return undefined;
-  if (sum(firstMs - windowMs, firstMs) > room) return firstMs;
+  const { measure, windowMs } = limit;
+  if (sum(timeline, measure, firstMs - windowMs, lastMs) <= room) return undefined;
+  if (sum(timeline, measure, firstMs - windowMs, firstMs) > room) return firstMs;
   const middleMs = Math.floor((firstMs + lastMs) / 2);
-  return firstOver(room, sum, windowMs, firstMs, middleMs) ?? firstOver(room, sum, windowMs, middleMs + 1, lastMs);
+  return firstOver(room, timeline, limit, firstMs, middleMs) ?? firstOver(room, timeline, limit, middleMs + 1, lastMs);
 }
 
 /** What the fullest window that holds `timeMs` has in it: the least room that none goes over. */
-function fullest(sum: Sum, windowMs: number, timeMs: number): number {
-  const atMost = Math.min(sum(timeMs - windowMs, timeMs + windowMs), Number.MAX_SAFE_INTEGER);
-  return least(sum(timeMs - windowMs, timeMs), atMost, (room) => firstOver(room, sum, windowMs, timeMs) === undefined);
+function fullest(timeline: Timeline, limit: WindowLimit, timeMs: number): number {
+  const { measure, windowMs } = limit;
+  const atLeast = sum(timeline, measure, timeMs - windowMs, timeMs);
+  const atMost = Math.min(sum(timeline, measure, timeMs - windowMs, timeMs + windowMs), Number.MAX_SAFE_INTEGER);
+  return least(atLeast, atMost, (room) => firstOver(room, timeline, limit, timeMs) === undefined);
 }
 
 /** The first time from `timeMs` on that no window with more than `room` in it holds. */
-function nextOpening(room: number, sum: Sum, windowMs: number, timeMs: number): number {
+function nextOpening(room: number, timeline: Timeline, limit: WindowLimit, timeMs: number): number {
+  const { measure, windowMs } = limit;
   while (true) {
-    const endMs = firstOver(room, sum, windowMs, timeMs);
+    const endMs = firstOver(room, timeline, limit, timeMs);
     if (endMs === undefined) return timeMs;
-    timeMs = least(endMs, endMs + windowMs + 1, (laterMs) => sum(laterMs - windowMs, endMs) <= room);
+    timeMs = least(endMs, endMs + windowMs + 1, (laterMs) => sum(timeline, measure, laterMs - windowMs, endMs) <= room);
   }
 }
 

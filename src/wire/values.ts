@@ -49,7 +49,8 @@ export const DENY_LIST: Value<readonly string[]> = {
 
 /** The form in which two spellings of one merchant are equal. */
 export function foldMerchant(name: string): string {
-  return name.trim().normalize("NFC").toLowerCase();
+  // Text with nothing above U+02FF is in NFC already, and asking takes longer than looking.
+  return (/[\u0300-\uffff]/.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 }
 
 function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): Value<number> {

@@ -1,0 +1,46 @@
+#!/bin/sh
+# Builds one standalone executable: build.sh ENTRY OUTPUT. Run it through with-deno.sh.
+#   RELEASE=1          a real `deno compile` or nothing
+#   TARGET=...         the same, for another platform
+#   SELF_EXTRACTING=1  the fallback, without trying `deno compile`, to test it
+set -eu
+
+entry=$1
+output=$2
+flags="--no-prompt --allow-read --allow-net --allow-env=AUTHORIZE_TOKEN"
+
+fail() {
+  echo "$1" >&2
+  exit 1
+}
+
+mkdir -p "$(dirname "$output")"
+work=$(mktemp -d "$output.XXXXXX")
+trap 'rm -rf "$work"' EXIT
+
+# One chunk for each dynamic import, so that a command loads only its own code.
+"$DENO" bundle --quiet --frozen --code-splitting --outdir "$work/app" "$entry"
+main=$(basename "$entry" .ts).js
+
+if [ -z "${SELF_EXTRACTING:-}" ]; then
+  # shellcheck disable=SC2086 # $flags is a list
+  if NO_COLOR=1 "$DENO" compile --no-config --no-lock --no-check $flags ${TARGET:+--target "$TARGET"} \
+    --output "$work/program" "$work/app/$main" 2>"$work/log"; then
+    mv -f "$work/program" "$output"
+    exit
+  fi
+  grep -q '^Download .*denort' "$work/log" && grep -q 'Setting up base binary' "$work/log" ||
+    fail "$(cat "$work/log")"
+  problem="deno compile could not download its runtime"
+  [ -z "${RELEASE:-}${TARGET:-}" ] || fail "$problem, which a release needs. DENORT_BIN can name a local copy."
+  echo "$problem, so $output will be a self-extracting file instead" >&2
+fi
+
+# $DENO may be a wrapper, as npm's is.
+cp "$("$DENO" eval 'console.log(Deno.execPath())')" "$work/app/deno"
+tar -cf - -C "$work/app" . | gzip -1 >"$work/payload"
+sed -e "s|@ID@|$(cksum <"$work/payload" | tr -s ' \t' -)|" -e "s|@FLAGS@|$flags|" -e "s|@MAIN@|$main|" \
+  -e "s|@LINE@|$(($(wc -l <scripts/self-extract.sh) + 1))|" scripts/self-extract.sh |
+  cat - "$work/payload" >"$work/program"
+chmod +x "$work/program"
+mv -f "$work/program" "$output"

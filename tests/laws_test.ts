@@ -1,0 +1,83 @@
+import { assert, assertEquals } from "@std/assert";
+import fc from "fast-check";
+import { authorize } from "../src/core/authorize.ts";
+import { builtInRules } from "../src/core/rules.ts";
+import { formatAnswer } from "../src/wire/format.ts";
+import { anyStream, forAll, PACES, streams } from "./support/generators.ts";
+import { modelAnswers } from "./support/model.ts";
+import { answers, parse } from "./support/operations.ts";
+
+const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answer);
+const bodyOf = (operation) => operation.transaction ?? operation.credit ?? operation.reversal;
+
+Deno.test("answers equal the model's, and every violation is met on the way", async () => {
+  const met = new Set();
+  await forAll(600, anyStream, (stream) => {
+    const expected = modelAnswers(stream);
+    assertEquals(withoutErrors(answers(stream)), expected);
+    for (const { violations } of expected) for (const violation of violations) met.add(violation);
+  });
+  assertEquals(met.size, 13, [...met].join());
+});
+
+for (const pace of ["days", "crowded"]) {
+  Deno.test(`long streams (${pace}) equal the model's`, () =>
+    forAll(25, streams({ pace: PACES[pace], length: 800 }), (stream) => {
+      assertEquals(answers(stream), modelAnswers(stream));
+    }));
+}
+
+function deepFreeze(value) {
+  if (Object(value) === value && !Object.isFrozen(value)) Object.values(Object.freeze(value)).forEach(deepFreeze);
+  return value;
+}
+
+Deno.test("authorize changes no argument, and an old account decides as it did", () =>
+  forAll(
+    30,
+    fc.constantFrom("crowded", "days").chain((pace) => streams({ pace: PACES[pace], length: 300 })),
+    (stream) => {
+      const rules = deepFreeze(builtInRules);
+      const operations = stream.map((operation) => deepFreeze(parse(operation)));
+      const states = [undefined];
+      const firstTime = operations.map((operation) => {
+        const decision = authorize(deepFreeze(states.at(-1)), operation, rules, true);
+        states.push(decision.account);
+        return formatAnswer(decision, operation);
+      });
+      for (let n = operations.length - 1; n >= 0; n--) {
+        authorize(states[n], operations.at(-n), rules); // Another future of the same past.
+        assertEquals(formatAnswer(authorize(states[n], operations[n], rules, true), operations[n]), firstTime[n]);
+      }
+    },
+  ));
+
+Deno.test("money is conserved, and the limit is never negative", () =>
+  forAll(200, fc.oneof(streams(), streams({ pace: PACES.days })), (stream) => {
+    let limit = stream[0].account["available-limit"];
+    const spent = new Map();
+    answers(stream).forEach(({ account, violations, replayed }, n) => {
+      const { transaction, credit, reversal } = violations.length > 0 || replayed ? {} : stream[n];
+      if (transaction) spent.set(String(transaction["transaction-id"]), transaction.amount);
+      limit += credit?.amount ??
+        (reversal ? spent.get(String(reversal["transaction-id"])) : -(transaction?.amount ?? 0));
+      assertEquals(account["available-limit"], limit);
+      assert(limit >= 0);
+    });
+  }));
+
+Deno.test("sending an approved operation with an id twice equals sending it once", () =>
+  forAll(200, anyStream, (stream) => {
+    const once = withoutErrors(answers(stream));
+    const isSafe = (n) => once[n].violations.length === 0 && bodyOf(stream[n])?.["transaction-id"] !== undefined;
+    assertEquals(
+      withoutErrors(answers(stream.flatMap((operation, n) => isSafe(n) ? [operation, operation] : [operation]))),
+      once.flatMap((answer, n) => isSafe(n) ? [answer, { ...answer, replayed: true }] : [answer]),
+    );
+  }));
+
+Deno.test("one account never changes another's answers", () =>
+  forAll(200, streams({ ids: ["mine", "b", "c"], pace: PACES.days }), (stream) => {
+    const isMine = (_, n) => JSON.stringify(stream[n]).includes('"mine"');
+    assertEquals(answers(stream).filter(isMine), answers(stream.filter(isMine)));
+  }));

@@ -1,0 +1,71 @@
+import { assertEquals, assertMatch } from "@std/assert";
+import project from "../deno.json" with { type: "json" };
+import { account, buy, jsonLines } from "./support/operations.ts";
+import { encode, linesOf, run, shell, start, withFiles } from "./support/program.ts";
+
+const creation = jsonLines([account()]);
+const limits = (stdout) => stdout.trim().split("\n").map((line) => JSON.parse(line).account["available-limit"]);
+
+Deno.test("a live pipe gets each answer before it sends more", async () => {
+  const child = start([], { stderr: "null" });
+  const [writer, lines] = [child.stdin.getWriter(), linesOf(child.stdout)];
+  const exchange = async (text, ...expected) => {
+    await writer.write(encode(text));
+    for (const pattern of expected) assertMatch((await lines.next()).value, pattern);
+  };
+  await exchange(creation, /: 100\}/);
+  await exchange(JSON.stringify(buy(1)) + "\r", /: 99\}/);
+  await exchange('\n{"transaction": {"amount": 1\n', /line 3/);
+  await exchange(`{"transaction": {\n${jsonLines([buy(2)])}`, /line 4/, /: 97\}/);
+  await exchange(JSON.stringify(buy(3), null, 1) + "\n", /: 94\}/);
+  await writer.close();
+  assertEquals([await Array.fromAsync(lines), (await child.status).code], [[], 1]);
+});
+
+Deno.test("a closed pipe ends the run quietly", () =>
+  withFiles({ many: creation.repeat(50_000) }, async (cwd) => {
+    const { stdout, stderr } = await shell('{ authorize many; echo "status $?" >&2; } | head -n 1', { cwd });
+    assertEquals([limits(stdout), stderr], [[100], "status 0\n"]);
+  }));
+
+Deno.test("a full disk is reported", { ignore: Deno.build.os !== "linux" }, async () => {
+  const { code, stderr } = await shell(`echo '${creation}' | authorize > /dev/full`);
+  assertEquals([code, stderr], [2, "authorize: cannot write to standard output: No space left on device\n"]);
+});
+
+Deno.test("files share their accounts, but not their line numbers or open operations", () =>
+  withFiles({ "007": creation + "{", "b\x1b": `${jsonLines([buy(2)])}}` }, async (cwd) => {
+    const { code, stdout, stderr } = await run(["007", "-", "b\x1b"], jsonLines([buy(1)]), { cwd });
+    assertEquals([code, limits(stdout)], [1, [100, undefined, 99, 97, undefined]]);
+    assertMatch(stderr, /^authorize: 007: line 2: .+\nauthorize: b\\u001b: line 2: .+\n$/);
+  }));
+
+Deno.test("an unreadable file fails the run before any answer", () =>
+  withFiles({ good: creation }, async (cwd) => {
+    for (const [bad, reason] of [["gone", "No such file or directory"], [".", "Is a directory"]]) {
+      const stderr = `authorize: cannot read ${bad}: ${reason}\n`;
+      assertEquals(await run(["good", bad], "", { cwd }), { code: 2, stdout: "", stderr });
+    }
+  }));
+
+Deno.test("Windows-1252 gets one warning a run", () =>
+  withFiles({ old: Uint8Array.of(0x23, 0xe9, 10, 0x23, 0xe9) }, async (cwd) => {
+    const { code, stderr } = await run(["old", "old"], "", { cwd });
+    assertMatch(stderr, /^authorize: old: warning: .*Windows-1252\n$/);
+    assertEquals(code, 0);
+  }));
+
+Deno.test("the machine's time zone decides nothing", async () => {
+  const input = jsonLines([account(), buy(1), buy(1, 0, { time: "2024-03-09 10:01" })]);
+  assertMatch((await run([], input, { env: { TZ: "Asia/Tokyo" } })).stdout, /doubled-transaction/);
+});
+
+Deno.test("long answers are written whole", async () => {
+  const names = Array.from({ length: 1000 }, (_, n) => `${n} ${"😀".repeat(100)}`);
+  const { stdout } = await run([], jsonLines([account(9, { "deny-list": names }), ...Array(9).fill(account())]));
+  assertEquals(stdout.trim().split("\n").map((line) => JSON.parse(line).account["deny-list"]), Array(10).fill(names));
+});
+
+Deno.test("--version gives the version in deno.json", async () => {
+  assertEquals(await run(["--version"]), { code: 0, stdout: `authorize ${project.version}\n`, stderr: "" });
+});

@@ -1,0 +1,88 @@
+// Seeded random streams of valid operations, with times crowded onto the edges that matter.
+import fc from "fast-check";
+import { at, DAY, MINUTE } from "./operations.ts";
+
+const seed = Number(Deno.env.get("SEED") ?? 20_240_309);
+
+/** Checks a law on `numRuns` cases. SEED=n tries others. */
+export function forAll(numRuns, ...arbitrariesThenLaw) {
+  return fc.assert(fc.asyncProperty(...arbitrariesThenLaw), { seed, numRuns });
+}
+
+const often = (weight, arbitrary) => ({ weight, arbitrary });
+const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
+const many = (arbitrary, minLength, maxLength) => fc.array(arbitrary, { minLength, maxLength, size: "max" });
+const around = (...edges) => fc.constantFrom(...edges.flatMap((ms) => [ms - 1, ms, ms + 1]));
+
+export const merchant = fc.constantFrom("Café", " CAFE\u0301 ", "Kiosk", "kiosk", "Fuel");
+const denyList = fc.array(merchant, { maxLength: 1 });
+
+/** How far the clock moves between operations. */
+export const PACES = {
+  edges: fc.oneof(often(4, around(0, MINUTE / 2, MINUTE, 2 * MINUTE)), often(1, around(-MINUTE, -2 * MINUTE))),
+  days: fc.oneof(
+    often(4, around(0, MINUTE, 2 * MINUTE)),
+    often(2, around(DAY / 2, DAY, DAY + 2 * MINUTE)),
+    often(1, around(-2 * MINUTE, -DAY, -DAY - 2 * MINUTE)),
+  ),
+  crowded: fc.oneof(often(20, fc.constantFrom(0, 1, 1000, 2000, -1000)), often(1, around(2 * MINUTE, -2 * MINUTE))),
+};
+
+function operation(idCount) {
+  const id = fc.integer({ min: 0, max: idCount }).chain((n) => fc.constantFrom(n, String(n)));
+  const amount = fc.oneof(often(9, fc.constantFrom(1, 2, 10)), often(1, fc.integer({ min: 1, max: 2000 })));
+  const transaction = fc.record({
+    merchant,
+    amount,
+    "transaction-id": maybe(id),
+    mcc: maybe(fc.constantFrom(742, "0742", 7995)),
+    country: maybe(fc.constantFrom("BR", "br", "NO")),
+  });
+  const update = fc.oneof(
+    fc.record({ "active-card": fc.constantFrom(true, true, true, false) }),
+    fc.record({ "active-card": fc.constant(true), "allow-listed": fc.boolean(), "deny-list": denyList }),
+  );
+  return fc.oneof(
+    often(30, fc.record({ transaction })),
+    often(3, fc.record({ credit: fc.record({ "transaction-id": id, amount }) })),
+    often(4, fc.record({ reversal: fc.record({ "transaction-id": id }) })),
+    often(3, fc.record({ again: fc.integer({ min: 1, max: 8 }) })),
+    often(2, fc.record({ update })),
+    often(1, fc.record({ "allow-list": fc.record({ active: fc.constantFrom(true, true, false) }) })),
+    often(1, fc.record({ "deny-list": denyList })),
+    often(1, fc.constant({ account: { "active-card": true, "available-limit": 500 } })),
+  );
+}
+
+/** `ids` are the accounts' ids, `undefined` for none. The first exists from the start; `again` repeats an operation. */
+export function streams({ pace = PACES.edges, ids = [undefined], length = 60 } = {}) {
+  const steps = many(fc.tuple(operation(length / 2), pace, fc.constantFrom(...ids), fc.boolean()), length / 4, length);
+  const start = fc.record({
+    "active-card": fc.constant(true),
+    "available-limit": fc.constantFrom(30, 100_000, 100_000, 2 ** 53 - 3),
+    "allow-listed": pace === PACES.crowded ? fc.constant(true) : maybe(fc.boolean()),
+  });
+  return fc.tuple(start, steps).map(([start, steps]) => {
+    const stream = ids.slice(0, Math.max(1, ids.length - 1)).map((id) => ({ account: { id, ...start } }));
+    let ms = 0;
+    for (const [step, stepMs, id, beside] of steps) {
+      const [[kind, body]] = Object.entries(step);
+      const time = "amount" in Object(body) ? at(ms += stepMs) : undefined;
+      if (kind === "again") stream.push(stream.at(-body) ?? stream[0]);
+      else if (kind === "account") stream.push({ account: { id, ...body } });
+      else if (kind === "deny-list") stream.push({ "account-id": id, ...step });
+      else if (beside) stream.push({ "account-id": id, [kind]: { ...body, time } });
+      else stream.push({ [kind]: { "account-id": id, ...body, time } });
+    }
+    return JSON.parse(JSON.stringify(stream));
+  });
+}
+
+export const ODD_IDS = ["__proto__", "a/b", "ü", 'say "hi"', "..", ".", "100%", "a b?c#d", 7];
+
+export const anyStream = fc.oneof(
+  streams(),
+  streams({ pace: PACES.days }),
+  streams({ ids: [7, "7", "__proto__", "late"] }),
+  streams({ ids: ["only", undefined] }),
+);

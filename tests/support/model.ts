@@ -1,0 +1,155 @@
+// The behaviour written down as plainly as possible, with no care for speed. It imports nothing from the product.
+// It takes valid operations and policies as JSON objects in kebab-case, and gives answers as JSON objects.
+const MAX = 2 ** 53 - 1;
+const UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const WINDOWS = [
+  { violation: "high-frequency-small-interval", "max-count": 3, within: "2m", "skip-allow-listed": true },
+  {
+    violation: "doubled-transaction",
+    "max-count": 1,
+    within: "2m",
+    same: ["merchant", "amount"],
+    "skip-allow-listed": true,
+  },
+];
+
+const length = ({ within = "0s" }) => parseInt(within) * UNITS[within.replace(/\d+/, "")];
+
+function comparable(field, value) {
+  if (value === undefined) return undefined;
+  if (field === "mcc") return Number(value);
+  return field === "account-id" ? String(value) : String(value).trim().normalize("NFC").toLowerCase();
+}
+
+const equal = (field, a, b) => comparable(field, a) === comparable(field, b);
+
+function applies(rule, purchase) {
+  const matches = (conditions) =>
+    Object.entries(conditions).every(([field, values]) => values.some((value) => equal(field, value, purchase[field])));
+  return (!rule.when || matches(rule.when)) && !(rule.unless && matches(rule.unless));
+}
+
+/** Tries every window that ends at the purchase or at a later approval. */
+function fullest(rule, counted, purchase) {
+  const all = [...counted, purchase];
+  const ends = all.map(({ ms }) => ms).filter((ms) => ms >= purchase.ms && ms <= purchase.ms + length(rule));
+  const weight = ({ amount }) => "max-count" in rule ? 1 : amount;
+  const from = ends.map((end) => end - length(rule));
+  return Math.max(
+    ...ends.map((end, n) => all.reduce((sum, p) => p.ms >= from[n] && p.ms <= end ? sum + weight(p) : sum, 0)),
+  );
+}
+
+/** The reason for which a rule is broken, or nothing. */
+function judge(rule, state, purchase, explain) {
+  const { violation } = rule;
+  if (rule.test) return rule.test(state, purchase) && { violation, ...rule.figures?.(state, purchase) };
+  if (!applies(rule, purchase) || (rule["skip-allow-listed"] && state.settings["allow-listed"])) return undefined;
+  if (rule.deny) return { violation };
+  const limit = rule["max-amount"] ?? rule["max-count"] ?? rule["max-total"];
+  if ("max-amount" in rule) return purchase.amount > limit && { violation, observed: purchase.amount, limit };
+
+  const counted = state.approvals.filter((earlier) =>
+    earlier.kind === "transaction" && !earlier.reversed && applies(rule, earlier) &&
+    (rule.same ?? []).every((field) => equal(field, earlier[field], purchase[field]))
+  );
+  const observed = fullest(rule, counted, purchase);
+  if (observed <= limit) return undefined;
+  const retry = !explain ? undefined : counted.map(({ ms }) => ms + length(rule) + 1).sort((a, b) => a - b)
+    .find((ms) => ms > purchase.ms && fullest(rule, counted, { ...purchase, ms }) <= limit);
+  return { violation, observed, limit, ...(retry !== undefined && { "retry-at": new Date(retry).toISOString() }) };
+}
+
+function rulesOf(policy) {
+  const named = (rule) => (other) => other.violation === rule.violation;
+  return [
+    { violation: "card-not-active", test: (state) => !state.settings["active-card"] },
+    {
+      violation: "insufficient-limit",
+      test: (state, { amount }) => amount > state.limit,
+      figures: (state, { amount }) => ({ observed: amount, limit: state.limit }),
+    },
+    ...WINDOWS.map((rule) => ({ ...rule, ...policy.find(named(rule)) })),
+    {
+      violation: "merchant-denied",
+      test: (state, { merchant }) => state.settings["deny-list"]?.some((name) => equal("merchant", name, merchant)),
+    },
+    ...policy.filter((rule) => !WINDOWS.some(named(rule))),
+  ].filter((rule) => rule.enabled !== false);
+}
+
+function moveMoney(state, kind, body, rules, explain) {
+  const entry = { ...body, kind, ms: Date.parse(body.time), "account-id": state.id };
+  const longest = Math.max(0, ...rules.map(length));
+  const earlier = withId(state, body["transaction-id"]);
+  if (earlier) {
+    const alike = earlier.kind === kind && earlier.amount === entry.amount && earlier.ms === entry.ms &&
+      equal("merchant", earlier.merchant, entry.merchant);
+    if (!alike) return { violations: ["transaction-id-reused"] };
+    return earlier.reversed ? { violations: ["transaction-reversed"] } : { replayed: true };
+  }
+  if (state.forgotten.some(({ ms }) => entry.ms <= ms + longest)) return { violations: ["transaction-too-old"] };
+  if (kind === "credit" && entry.amount > MAX - state.limit) return { violations: ["limit-overflow"] };
+
+  const broken = (shadow) =>
+    rules.filter((rule) => kind === "transaction" && !!rule.shadow === shadow)
+      .map((rule) => judge(rule, state, entry, explain)).filter(Boolean);
+  const [real, shadows] = [broken(false), broken(true)];
+  if (real.length === 0) {
+    const isOld = ({ ms }) => entry.ms - ms > UNITS.d + longest && state.previous.ms - ms > UNITS.d + longest;
+    state.forgotten.push(...state.approvals.filter(isOld));
+    state.approvals = [...state.approvals.filter((approval) => !isOld(approval)), entry];
+    state.previous = entry;
+    state.limit += kind === "credit" ? entry.amount : -entry.amount;
+  }
+  return {
+    violations: real.map(({ violation }) => violation),
+    ...(shadows.length > 0 && { shadow: shadows.map(({ violation }) => violation) }),
+    ...(explain && real.length + shadows.length > 0 && { reasons: [...real, ...shadows] }),
+  };
+}
+
+function withId(state, id) {
+  return id === undefined ? undefined : state.approvals.find((e) => equal("account-id", e["transaction-id"], id));
+}
+
+function reverse(state, body) {
+  const earlier = withId(state, body["transaction-id"]);
+  if (earlier?.kind !== "transaction") return { violations: ["transaction-not-found"] };
+  if (earlier.reversed) return { replayed: true };
+  if (earlier.amount > MAX - state.limit) return { violations: ["limit-overflow"] };
+  earlier.reversed = true;
+  state.limit += earlier.amount;
+}
+
+export function modelAnswers(operations, policy = [], explain = false) {
+  const rules = rulesOf(policy);
+  const states = [];
+  return operations.map((operation) => {
+    const kind = Object.keys(operation).find((key) => key !== "account-id");
+    const body = operation[kind];
+    const id = operation["account-id"] ?? body["account-id"] ?? (kind === "account" ? body.id : undefined);
+    let state = states.find((state) => equal("account-id", state.id, id));
+    if (!state && id === undefined && kind !== "account" && states.length > 0) {
+      if (kind !== "transaction" || states.length > 1) return { account: {}, violations: ["invalid-operation"] };
+      state = states[0];
+    }
+
+    let outcome;
+    const settings = Object.fromEntries(
+      ["active-card", "allow-listed", "deny-list"].filter((key) => key in body).map((key) => [key, body[key]]),
+    );
+    if (kind === "account" && state) outcome = { violations: ["account-already-initialized"] };
+    else if (kind === "account") {
+      states.push(state = { id, limit: body["available-limit"], settings, approvals: [], forgotten: [] });
+    } else if (!state) return { account: {}, violations: ["account-not-initialized"] };
+    else if (kind === "update") Object.assign(state.settings, settings);
+    else if (kind === "allow-list") state.settings["allow-listed"] = body.active;
+    else if (kind === "deny-list") state.settings["deny-list"] = body;
+    else if (kind === "reversal") outcome = reverse(state, body);
+    else outcome = moveMoney(state, kind, body, rules, explain);
+
+    const account = { ...(id !== undefined && { id: state.id }), "available-limit": state.limit, ...state.settings };
+    return { account, violations: [], ...outcome };
+  });
+}

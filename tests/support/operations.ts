@@ -1,0 +1,42 @@
+// Short ways to write operations, and to answer them without starting a process.
+import { builtInRules } from "../../src/core/rules.ts";
+import { Ledger } from "../../src/ledger.ts";
+import { readOperations } from "../../src/read.ts";
+import { formatAnswer, formatInvalid } from "../../src/wire/format.ts";
+import { parseOperation } from "../../src/wire/parse.ts";
+import { encode } from "./program.ts";
+
+export const START = Date.UTC(2024, 2, 9, 10);
+export const MINUTE = 60_000;
+export const DAY = 86_400_000;
+
+export const at = (ms) => new Date(START + ms).toISOString();
+export const account = (limit = 100, more = {}) => ({
+  account: { "active-card": true, "available-limit": limit, ...more },
+});
+export const buy = (amount, ms = 0, more = {}) => ({ transaction: { merchant: "A", amount, time: at(ms), ...more } });
+export const credit = (id, amount, ms = 0) => ({ credit: { "transaction-id": id, amount, time: at(ms) } });
+export const reversal = (id) => ({ reversal: { "transaction-id": id } });
+export const jsonLines = (operations) => operations.map((operation) => JSON.stringify(operation) + "\n").join("");
+export const parse = (operation) => parseOperation(JSON.stringify(operation));
+
+function answer(ledger, operation, line, explain) {
+  const decision = ledger.decide(operation, explain);
+  return "error" in decision ? formatInvalid(`line ${line}: ${decision.error}`) : formatAnswer(decision, operation);
+}
+
+/** The answers to operations given as objects. */
+export function answers(operations, rules = builtInRules, explain = false) {
+  const ledger = new Ledger(rules);
+  return operations.map((operation, index) => JSON.parse(answer(ledger, parse(operation), index + 1, explain)));
+}
+
+/** The answers to a stream that comes in these chunks of text or bytes. */
+export async function answersToChunks(...chunks) {
+  const ledger = new Ledger(builtInRules);
+  const all = [];
+  for await (const inputs of readOperations(chunks.map(encode))) {
+    for (const { operation, line } of inputs) all.push(JSON.parse(answer(ledger, operation, line)));
+  }
+  return all;
+}

@@ -1,0 +1,51 @@
+// Runs the real program: the built one named by AUTHORIZE_BINARY, or else main.ts.
+import { TextLineStream } from "@std/streams/text-line-stream";
+
+export const ROOT = import.meta.dirname.replace(/\/tests\/support$/, "");
+const binary = Deno.env.get("AUTHORIZE_BINARY");
+export const PROGRAM = binary
+  ? [binary]
+  : [Deno.execPath(), "run", "--quiet", "--allow-read", "--allow-net", "--allow-env", `${ROOT}/main.ts`];
+
+export const encode = (text) => typeof text === "string" ? new TextEncoder().encode(text) : text;
+const decode = (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+
+export function start(args, options = {}, program = PROGRAM) {
+  return new Deno.Command(program[0], {
+    args: [...program.slice(1), ...args],
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+    ...options,
+  }).spawn();
+}
+
+export async function run(args, input = "", options = {}, program = PROGRAM) {
+  const child = start(args, options, program);
+  // A program that refuses its arguments does not read its input.
+  const writing = ReadableStream.from([encode(input)]).pipeTo(child.stdin).catch(() => {});
+  const { code, stdout, stderr } = await child.output();
+  await writing;
+  return { code, stdout: decode(stdout), stderr: decode(stderr) };
+}
+
+/** Runs a shell script in which `authorize` is the program. */
+export function shell(script, options = {}) {
+  const command = PROGRAM.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
+  return run([], "", options, ["sh", "-c", `authorize() { ${command} "$@"; }\n${script}`]);
+}
+
+export function linesOf(stream) {
+  return stream.pipeThrough(new TextDecoderStream()).pipeThrough(new TextLineStream()).values();
+}
+
+/** Calls `use` with a new folder that holds these files. */
+export async function withFiles(files, use) {
+  const cwd = await Deno.makeTempDir();
+  try {
+    for (const [name, content] of Object.entries(files)) await Deno.writeFile(`${cwd}/${name}`, encode(content));
+    return await use(cwd);
+  } finally {
+    await Deno.remove(cwd, { recursive: true });
+  }
+}

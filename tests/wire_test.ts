@@ -1,0 +1,176 @@
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import fc from "fast-check";
+import { parseOperation } from "../src/wire/parse.ts";
+import { parseUsual } from "../src/wire/usual.ts";
+import { forAll, ODD_IDS } from "./support/generators.ts";
+import { account, answers, buy, parse, START } from "./support/operations.ts";
+
+/** A good transaction, with `fields` written last so that they count. */
+const withFields = (fields) =>
+  `{"transaction": {"merchant": "A", "amount": 1, "time": "2024-03-09T10:00Z", ${fields}}}`;
+
+const ACCEPTED = [
+  ['"amount": 20.0', "amount", 20],
+  ['"amount": 2e1', "amount", 20],
+  ['"amount": 20.00000000000000000', "amount", 20],
+  ['"amount": "020"', "amount", 20],
+  ['"amount": 9007199254740991', "amount", 2 ** 53 - 1],
+  ['"AMOUNT": "1"', "amount", 1],
+  ['"Account_ID": 7, "accountId": "7"', "accountId", 7],
+  ['"transaction-id": 0', "transactionId", "0"],
+  ['"mcc": "0742"', "mcc", 742],
+  ['"mcc": null', "mcc", undefined],
+  ['"country": " br"', "country", "BR"],
+  ['"merchant": " CAFE\\u0301\\u00a0"', "merchant", "café"],
+  [`"merchant": "${"😀".repeat(1024)}"`, "merchant", "😀".repeat(1024)],
+  ['"time": "2024-03-09T07:00:00-03:00"', "timeMs", START],
+  ['"time": "2024-03-09T07:00:00-0300"', "timeMs", START],
+  ['"time": "2024-03-09 07:00-03"', "timeMs", START],
+  ['"time": "2024-03-09T15:30+05:30"', "timeMs", START],
+  ['"time": "2024- 03- 09t10:00:00z"', "timeMs", START],
+  ['"time": "20240309T100000Z"', "timeMs", START],
+  ['"time": "2024-03-09T10:00:00.9999"', "timeMs", START + 999],
+  ['"time": "2024-03-09T10:00:00,5Z"', "timeMs", START + 500],
+  ['"time": "2024-02-29T00:00Z"', "timeMs", Date.UTC(2024, 1, 29)],
+  ['"time": "0099-01-01T00:00Z"', "timeMs", Date.parse("0099-01-01T00:00Z")],
+  ['"time": 1709978400', "timeMs", START],
+  ['"time": 1709978400.123', "timeMs", START + 123],
+  ['"time": 1709978400123', "timeMs", START + 123],
+  ['"time": 946684800', "timeMs", Date.UTC(2000, 0)],
+  ['"time": 7258118399999', "timeMs", Date.UTC(2200, 0) - 1],
+];
+
+for (const [fields, key, value] of ACCEPTED) {
+  Deno.test(`accepted: ${fields.slice(0, 50)}`, () => {
+    const operation = parseOperation(withFields(fields));
+    assertEquals([operation.error, operation[key]], [undefined, value]);
+  });
+}
+
+const BAD_VALUES = {
+  amount: ["0", "-1", "20.5", "9007199254740993", "20.0000000000000001", "1e400", "null", "true", "[1]"],
+  "account-id": ["null", '""', "1.5", "-1", "9007199254740992", "{}"],
+  "transaction-id": ["null", "false"],
+  merchant: ['""', '" "', "5", "null"],
+  mcc: ['"casino"', "10000"],
+  country: ["{}"],
+  time: [
+    '"2023-02-29T10:00Z"',
+    '"2024-13-01T10:00Z"',
+    '"2024-01-00T10:00Z"',
+    '"2024-03-09"',
+    '"02/03/2019"',
+    '"2024-03-09T24:00Z"',
+    '"2024-03-09T10:60Z"',
+    '"2024-03-09T10:00+24:00"',
+    "20240309",
+    "946684799",
+    "7258118400000",
+  ],
+};
+BAD_VALUES.amount.push('"1.000"', '"1,000"', '"20.0"', '" 20"', '""');
+
+for (const [field, values] of Object.entries(BAD_VALUES)) {
+  Deno.test(`a bad ${field} is refused with what was expected and what came`, () => {
+    for (const value of values) {
+      const { error } = parseOperation(withFields(`"${field}": ${value}`));
+      assertMatch(error ?? value, new RegExp(`^${field} must be .+, got ${RegExp.escape(value)}$`));
+    }
+  });
+}
+
+const REFUSED = [
+  [withFields('"Amount": 2'), "amount must have one value, got 1 and 2"],
+  [withFields(`"merchant": "${"x".repeat(1025)}"`), `1,024 characters, got "${"x".repeat(59)}…`],
+  [withFields(`"account-id": "${"x".repeat(1025)}"`), "account-id must be"],
+  [withFields('"amount": "\\u001b[2J\u009b\u202e"'), 'got "\\u001b[2J\\u009b\\u202e"'],
+  ['{"account-id": 1, "reversal": {"account-id": 2, "transaction-id": 1}}', "account-id must have one value"],
+  ['{"account": {"id": null, "active-card": true, "available-limit": 1}}', "id must be"],
+  ['{"account": {"active-card": "yes", "available-limit": 1}}', 'active-card must be true or false, got "yes"'],
+  ['{"account": {"active-card": true, "available-limit": -1}}', "available-limit must be"],
+  ['{"account": {}, "transaction": {}}', 'one operation, got ["account","transaction"]'],
+  ['{"transaction": []}', "transaction must be a JSON object, got []"],
+  ['{"constructor": {}, "__proto__": {}}', "expected an operation"],
+  ['{"update": {}}', "update must set"],
+  ['{"update": {"active-card": null, "allow-listed": true}}', "active-card must be"],
+  ['{"update": {"active-card": false, "available-limit": 5}}', 'got "available-limit"'],
+  ['{"allow-list": {"active": true, "for": "ever"}}', 'got "for"'],
+  ['{"reversal": {"transaction-id": 1, "amount": 5}}', 'got "amount"'],
+  ['{"credit": {"amount": 5, "time": 1709978400}}', "transaction-id is missing"],
+  ['{"deny-list": ["A", ""]}', "deny-list must be"],
+  [JSON.stringify({ "deny-list": Array(1001).fill("A") }), "at most 1,000"],
+  ['{"account": ', "expected JSON"],
+  ["[".repeat(1e5) + "]".repeat(1e5), "an operation must"],
+];
+
+for (const [text, message] of REFUSED) {
+  Deno.test(`refused: ${message.slice(0, 50)}`, () => assertStringIncludes(parseOperation(text).error, message));
+}
+
+Deno.test("a deny list may hold 1,000 merchants", () => {
+  assertEquals(parse({ "deny-list": Array(1000).fill("A") }).denyList.names.length, 1000);
+});
+
+Deno.test("only activeCard and ActiveCard make an account answer in camelCase", () => {
+  const keys = (spelling) =>
+    Object.keys(
+      answers([{ account: { [spelling]: "TRUE", availableLimit: 1, allow_listed: false, denylist: [] } }])[0].account,
+    );
+  for (const spelling of ["activeCard", "ActiveCard"]) {
+    assertEquals(keys(spelling), ["activeCard", "availableLimit", "allowListed", "denyList"]);
+  }
+  for (const spelling of ["activecard", "ACTIVE_CARD", "Active-Card"]) {
+    assertEquals(keys(spelling), ["active-card", "available-limit", "allow-listed", "deny-list"]);
+  }
+});
+
+Deno.test("odd ids are ordinary ids", () => {
+  const ids = [...ODD_IDS, "\n\u009b\ud800"];
+  const all = answers([
+    ...ids.map((id) => account(50, { id })),
+    ...ids.map((id, n) => buy(n + 1, 0, { "account-id": id })),
+  ]);
+  assertEquals(
+    all.slice(ids.length).map(({ account }) => [account.id, account["available-limit"]]),
+    ids.map((id, n) => [id, 49 - n]),
+  );
+});
+
+Deno.test("the fast path equals the general path on all that it accepts", async () => {
+  const text = fc.oneof(
+    fc.constantFrom("Café", " E\u0301 ", " ", "a long name in lower case", "@", "$&", "}}", "İ", "x".repeat(1025)),
+    fc.string({ unit: "binary", maxLength: 3 }),
+    fc.string(),
+  );
+  const number = fc.oneof(fc.nat(20_000), fc.maxSafeNat());
+  const date = fc.date({ min: new Date("0000-01-01"), max: new Date("9999-12-31"), noInvalidDate: true });
+  const time = fc.oneof(
+    date.map((date) => date.toISOString()),
+    date.map((date) => date.toISOString().replace(/\.\d+/, "").replace(/-\d\dT/, "-31T")),
+  );
+  const id = fc.oneof(text, number);
+  // Few layouts, since the fast path stops learning after 64.
+  const layouts = [
+    { merchant: text, amount: number, time },
+    { time, Amount: number, MERCHANT: text },
+    { "account-id": id, "transaction-id": id, merchant: text, amount: number, time },
+    { merchant: text, transactionId: id, mcc: number, time, country: fc.constantFrom("BR", "br", ""), amount: number },
+    { account_id: id, merchant: text, amount: number, time, accountId: id },
+    { id, merchant: text, amount: number, time },
+    { merchant: text, amount: number, accountId: id },
+  ];
+  const lines = fc.tuple(fc.oneof(...layouts.map((layout) => fc.record(layout))), fc.constantFrom("", " "))
+    .map(([fields, gap]) => {
+      const pairs = Object.entries(fields).map(([key, value]) => `"${key}":${gap}${JSON.stringify(value)}`);
+      return `{"transaction":${gap}{${pairs.join(`,${gap}`)}}}`;
+    });
+  let accepted = 0;
+  await forAll(10_000, lines, fc.nat(), fc.constantFrom("", ...'"\\09.e-,} \t'), (line, place, char) => {
+    const at = place % line.length;
+    for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
+      const fast = parseUsual(candidate);
+      if (fast && ++accepted) assertEquals(fast, parseOperation(candidate));
+    }
+  });
+  assert(accepted > 1000, `only ${accepted} were accepted`);
+});
