@@ -1,5 +1,5 @@
 import type { Invalid, Operation } from "./core/types.ts";
-import type { Bytes } from "./input/encoding.ts";
+import { type Bytes, decodeUtf8 } from "./input/encoding.ts";
 import { readLines } from "./input/lines.ts";
 import { type Piece, Splitter } from "./input/splitter.ts";
 import { isOperationKey, parseOperation } from "./wire/parse.ts";
@@ -40,6 +40,16 @@ export async function* readOperations(bytes: Bytes, onWindows1252?: () => void):
     }
   }
   yield Array.from(splitter.end(), parsePiece);
+}
+
+/** The first two operations in a body that should hold just one. */
+export async function readFirstTwo(body: Uint8Array): Promise<Input[]> {
+  const text = decodeUtf8(body)?.trimEnd() ?? "";
+  const operation = parseUsual(text);
+  if (operation) return [{ line: 1, text, operation }];
+  const inputs: Input[] = [];
+  for await (const batch of readOperations([body])) if (inputs.push(...batch) > 1) break;
+  return inputs.slice(0, 2);
 }
 
 function parsePiece(piece: Piece): Input {

@@ -1,4 +1,4 @@
-import type { Account, Decision, Id, Reason } from "../core/types.ts";
+import type { Account, Decision, Invalid, Operation, Reason } from "../core/types.ts";
 import { quote } from "./quote.ts";
 
 // The fixed parts of an answer are few and long, since it is their number that takes the time.
@@ -15,10 +15,28 @@ const CAMEL_CASE = {
   denyList: ', "denyList": ',
 };
 
-/** The answer to an operation, as one line with its line end. It shows the account's id if the operation gave one. */
-export function formatAnswer(decision: Decision, operation: { readonly accountId?: Id }): string {
-  const { account, violations, replayed, shadow, reasons } = decision;
-  const state = account ? formatAccount(account, operation.accountId !== undefined) : "";
+/** A deny list is in every answer for its account, and may run to a megabyte. */
+const denyLists = new WeakMap<readonly string[], string>();
+
+/**
+ * The answer to an operation: one line of JSON, with its line end. It shows the account's id if the operation gave one.
+ * An invalid operation gets a violation too, so that a caller who reads only those declines.
+ *
+ * @param line Where the operation was in its file, for an error to name.
+ */
+export function formatAnswer(decision: Decision | Invalid, operation: Operation | Invalid, line?: number): string {
+  if ("error" in decision) {
+    return `{"account": {}, "violations": ["invalid-operation"], "error": ${quote(formatError(decision, line))}}\n`;
+  }
+  return formatDecision(decision, "accountId" in operation && operation.accountId !== undefined);
+}
+
+export function formatError({ error }: Invalid, line?: number): string {
+  return line === undefined ? error : `line ${line}: ${error}`;
+}
+
+export function formatDecision({ account, violations, replayed, shadow, reasons }: Decision, named: boolean): string {
+  const state = account ? formatAccount(account, named) : "";
   if (violations.length === 0 && !replayed && !shadow) return `{"account": {${state}}, "violations": []}\n`;
   let answer = `{"account": {${state}}, "violations": ${formatList(violations, quote)}`;
   if (replayed) answer += ', "replayed": true';
@@ -27,18 +45,18 @@ export function formatAnswer(decision: Decision, operation: { readonly accountId
   return answer + "}\n";
 }
 
-/** The answer to input that is no operation. It has a violation, so that a caller who reads only those declines. */
-export function formatInvalid(message: string): string {
-  return `{"account": {}, "violations": ["invalid-operation"], "error": ${quote(message)}}\n`;
-}
-
 function formatAccount(account: Account, named: boolean): string {
   const keys = account.camelCase ? CAMEL_CASE : KEBAB_CASE;
   let state = named && account.id !== undefined ? `"id": ${quote(account.id)}, ` : "";
   state += (account.activeCard ? keys.active : keys.inactive) + account.availableLimit;
   if (account.allowListed !== undefined) state += keys.allowListed + account.allowListed;
-  if (account.denyList) state += keys.denyList + formatList(account.denyList.names, quote);
+  if (account.denyList) state += keys.denyList + formatDenyList(account.denyList.names);
   return state;
+}
+
+function formatDenyList(names: readonly string[]): string {
+  if (!denyLists.has(names)) denyLists.set(names, formatList(names, quote));
+  return denyLists.get(names)!;
 }
 
 function formatReason({ violation, observed, limit, retryAtMs }: Reason): string {

@@ -2,7 +2,7 @@
 import { builtInRules } from "../../src/core/rules.ts";
 import { Ledger } from "../../src/ledger.ts";
 import { readOperations } from "../../src/read.ts";
-import { formatAnswer, formatInvalid } from "../../src/wire/format.ts";
+import { formatAnswer } from "../../src/wire/format.ts";
 import { parseOperation } from "../../src/wire/parse.ts";
 import { encode } from "./program.ts";
 
@@ -21,8 +21,7 @@ export const jsonLines = (operations) => operations.map((operation) => JSON.stri
 export const parse = (operation) => parseOperation(JSON.stringify(operation));
 
 function answer(ledger, operation, line, explain) {
-  const decision = ledger.decide(operation, explain);
-  return "error" in decision ? formatInvalid(`line ${line}: ${decision.error}`) : formatAnswer(decision, operation);
+  return formatAnswer(ledger.decide(operation, explain), operation, line);
 }
 
 /** The answers to operations given as objects. */

@@ -1,0 +1,100 @@
+import { type Context, Hono } from "hono";
+import { type Input, readFirstTwo } from "../read.ts";
+import { formatAnswer } from "../wire/format.ts";
+import type { Answer, Backend } from "./backend.ts";
+import { answerBatch } from "./batch.ts";
+import { discardBody, readBody } from "./body.ts";
+import type { Guard } from "./guard.ts";
+import { Metrics } from "./metrics.ts";
+import { OPENAPI } from "./openapi.ts";
+import { errorResponse, HttpError, json, type Service } from "./responses.ts";
+import { single } from "./single.ts";
+
+type Handler = (c: Context) => Response | Promise<Response>;
+
+/** The routes over a backend. `onFault` hears of errors that are not the client's. */
+export function createApp(
+  backend: Backend,
+  guard: Guard,
+  onFault: (error: Error) => void,
+): Service {
+  const metrics = new Metrics();
+  let deciding = 0;
+  let decidedMs = -Infinity;
+
+  async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
+    deciding++;
+    try {
+      const answers = await backend.decide(inputs, !["false", "0", undefined].includes(c.req.query("explain")));
+      for (const answer of answers) metrics.count(answer);
+      return answers;
+    } finally {
+      deciding--;
+      decidedMs = performance.now();
+    }
+  }
+
+  const postOne = (kind: "account" | "transaction"): Handler => async (c) => {
+    const inputs = await readFirstTwo(await readBody(c.req.raw, 1));
+    const [answer] = await decide(c, [single(inputs, kind, c.req.raw.headers.get("idempotency-key"))]);
+    return json(answer!.text, answer!.outcome === "invalid" ? 400 : 200);
+  };
+
+  const postMany: Handler = async (c) => {
+    const body = await readBody(c.req.raw, 16);
+    if (!c.req.raw.headers.has("idempotency-key")) return answerBatch(body, (inputs) => decide(c, inputs));
+    const invalid = { error: "Idempotency-Key cannot stand for many operations; give each a transaction-id" };
+    return json(formatAnswer(invalid, invalid), 400);
+  };
+
+  const getAccount: Handler = async (c) => {
+    const { text, violations } = await backend.lookUp(c.req.param("id")!);
+    return violations.length === 0 ? json(text) : json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
+  };
+
+  const getHealth: Handler = async () => {
+    if (await backend.isReady()) return json('{"status": "ok"}\n');
+    throw new HttpError(503, "the cluster does not answer");
+  };
+
+  const timed = (handler: Handler): Handler => async (c) => {
+    const startMs = performance.now();
+    try {
+      return await handler(c);
+    } finally {
+      metrics.time((performance.now() - startMs) / 1000);
+    }
+  };
+
+  const routes: [method: "GET" | "POST", path: string, Handler][] = [
+    ["POST", "/accounts", timed(postOne("account"))],
+    ["POST", "/autorizador/cuenta", timed(postOne("account"))],
+    ["POST", "/transactions", timed(postOne("transaction"))],
+    ["POST", "/autorizador/autorizacion", timed(postOne("transaction"))],
+    ["POST", "/operations", timed(postMany)],
+    ["GET", "/accounts/:id", getAccount],
+    ["GET", "/health", getHealth],
+    ["GET", "/metrics", (c) => c.body(String(metrics), 200, { "content-type": "text/plain; version=0.0.4" })],
+    ["GET", "/openapi.json", () => json(JSON.stringify(OPENAPI, null, 2) + "\n")],
+  ];
+
+  // One handler a path and no middleware: Hono then calls it directly, which is much of the service's speed.
+  const app = new Hono();
+  for (const [method, path, handler] of routes) {
+    app.all(path, (c) => {
+      const refusal = guard(c.req.raw.headers, path);
+      if (refusal) throw refusal;
+      if (c.req.method === method || (c.req.method === "HEAD" && method === "GET")) return handler(c);
+      throw new HttpError(405, `use ${method} here`, { allow: method === "GET" ? "GET, HEAD" : method });
+    });
+  }
+  app.notFound((c) => {
+    throw guard(c.req.raw.headers, "") ?? new HttpError(404, "no such route; see /openapi.json");
+  });
+  app.onError(async (error, c) => {
+    if (!(error instanceof HttpError)) onFault(error);
+    await discardBody(c.req.raw);
+    return errorResponse(error instanceof HttpError ? error : new HttpError(500, "failed, with an unknown outcome"));
+  });
+  return { fetch: (request) => app.fetch(request), isBusy: () => deciding > 0 || performance.now() - decidedMs < 1000 };
+}

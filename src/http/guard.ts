@@ -1,0 +1,36 @@
+import { timingSafeEqual } from "@std/crypto/timing-safe-equal";
+import { HttpError } from "./responses.ts";
+
+/** Gives the reason to turn a request away, if there is one. */
+export type Guard = (headers: Headers, path: string) => HttpError | undefined;
+
+const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
+const isEqual: (a: Uint8Array, b: Uint8Array) => boolean = timingSafeEqual;
+
+export function isLoopback(hostname: string): boolean {
+  return hostname === "::1" || LOOPBACK.test(hostname);
+}
+
+export function tokenGuard(token: string): Guard {
+  const encoder = new TextEncoder();
+  const expected = encoder.encode(token);
+  return (headers, path) => {
+    const given = /^Bearer +(.*)$/i.exec(headers.get("authorization") ?? "")?.[1] ?? "";
+    // Always as many bytes as the token has, so that the time tells nothing of it.
+    const bytes = new Uint8Array(expected.length);
+    encoder.encodeInto(given, bytes);
+    if (path === "/health" || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
+    return new HttpError(401, "send the token as Authorization: Bearer TOKEN", { "www-authenticate": "Bearer" });
+  };
+}
+
+/** With no token, a web page must not reach the server: not by a name that points here, and not from another site. */
+export const loopbackGuard: Guard = (headers) => {
+  const host = LOOPBACK.exec(headers.get("host") ?? "");
+  if (!host) return new HttpError(403, "without AUTHORIZE_TOKEN, Host must be a loopback name such as localhost");
+  const origin = headers.get("origin");
+  if (origin === null) return undefined;
+  const site = LOOPBACK.exec(origin.replace(/^http:\/\//, ""));
+  if (site && site[1] === host[1]) return undefined;
+  return new HttpError(403, "without AUTHORIZE_TOKEN, requests from other sites are refused");
+};

@@ -1,0 +1,137 @@
+import project from "../../deno.json" with { type: "json" };
+
+const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
+const listOf = (items: object): object => ({ type: "array", items });
+const object = (required: string[], properties: object): object => ({ type: "object", required, properties });
+const closed = (required: string[], properties: object): object => ({
+  ...object(required, properties),
+  additionalProperties: false,
+});
+const content = (type: string, schema: object, example: unknown): object => ({
+  content: { [type]: { schema, example } },
+});
+const json = (name: string, example: unknown): object => content("application/json", ref(name), example);
+const failure = (description: string): object => ({ description, ...json("Error", { error: description }) });
+
+const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
+const money = (minimum: number): object => ({ type: "integer", minimum, maximum: Number.MAX_SAFE_INTEGER });
+const name = { type: "string", minLength: 1, maxLength: 1024 };
+const id = { anyOf: [name, money(0)] };
+const denyList = { ...listOf(name), maxItems: 1000 };
+const kebab = { "active-card": boolean, "available-limit": money(0), "allow-listed": boolean, "deny-list": denyList };
+const camel = { activeCard: boolean, availableLimit: money(0), allowListed: boolean, denyList };
+
+const schemas = {
+  Account: object(["account"], { account: object(["active-card", "available-limit"], { id, ...kebab }) }),
+  Transaction: object(["transaction"], {
+    transaction: object(["merchant", "amount", "time"], {
+      "account-id": id,
+      "transaction-id": id,
+      merchant: name,
+      amount: money(1),
+      time: { type: "string", description: "ISO 8601" },
+      mcc: { type: "integer", minimum: 0, maximum: 9999 },
+      country: name,
+    }),
+  }),
+  Answer: closed(["account", "violations"], {
+    account: {
+      oneOf: [
+        closed([], {}),
+        closed(["active-card", "available-limit"], { id, ...kebab }),
+        closed(["activeCard", "availableLimit"], { id, ...camel }),
+      ],
+    },
+    violations: listOf(string),
+    replayed: { const: true },
+    shadow: listOf(string),
+    reasons: listOf(
+      closed(["violation"], { violation: string, observed: { type: "integer" }, limit: money(0), "retry-at": string }),
+    ),
+    error: string,
+  }),
+  Error: closed(["error"], { error: string }),
+};
+
+const account = { id: "a1", "active-card": true, "available-limit": 100 };
+const transaction = { "account-id": "a1", merchant: "Kiosk", amount: 20, time: "2024-03-09T10:00:00.000Z" };
+const created = { account, violations: [] };
+const charged = { account: { ...account, "available-limit": 80 }, violations: [] };
+const refused = (violation: string, error: string): object =>
+  json("Answer", { account: {}, violations: [violation], error });
+const lines = (description: string, example: object): object =>
+  content("application/x-ndjson", { ...string, description }, JSON.stringify(example) + "\n");
+
+const explain = { name: "explain", in: "query", description: "Adds reasons.", schema: boolean };
+const key = {
+  name: "Idempotency-Key",
+  in: "header",
+  description: "Stands for a missing transaction-id.",
+  schema: name,
+};
+const guarded = {
+  401: failure("the token is missing or wrong"),
+  403: failure("the Host or Origin is not this machine"),
+};
+const unavailable = { 503: failure("the server is stopping, or the cluster did not answer in time") };
+
+const post = (summary: string, parameters: object[], request: object, response: object): object => ({
+  post: {
+    summary,
+    parameters,
+    requestBody: { required: true, ...request },
+    responses: {
+      200: { description: "Decided, with or without violations.", ...response },
+      400: { description: "Invalid; nothing changed.", ...refused("invalid-operation", "line 1: amount is missing") },
+      ...guarded,
+      413: failure("the body is too large"),
+      ...unavailable,
+    },
+  },
+});
+const postAccount = post("Create an account", [], json("Account", { account }), json("Answer", created));
+const postTransaction = post(
+  "Authorize a transaction",
+  [explain, key],
+  json("Transaction", { transaction }),
+  json("Answer", charged),
+);
+const get = (summary: string, body: object, responses: object, more: object = {}): object => ({
+  get: { summary, responses: { 200: { description: summary, ...body }, ...responses }, ...more },
+});
+
+export const OPENAPI = {
+  openapi: "3.1.0",
+  info: {
+    title: "authorize",
+    version: project.version,
+    description: "A card-transaction authorizer. Requests may use other spellings too, such as camelCase keys.",
+  },
+  security: [{}, { token: [] }],
+  paths: {
+    "/accounts": postAccount,
+    "/autorizador/cuenta": postAccount,
+    "/transactions": postTransaction,
+    "/autorizador/autorizacion": postTransaction,
+    "/operations": post(
+      "Decide any operations, in order",
+      [explain],
+      lines("Operations, as a file would hold them.", { account }),
+      lines("One Answer a line.", created),
+    ),
+    "/accounts/{id}": get("The account as it is now", json("Answer", created), {
+      ...guarded,
+      404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
+      ...unavailable,
+    }, { parameters: [{ name: "id", in: "path", required: true, schema: name, example: "a1" }] }),
+    "/health": get(
+      "Ready to decide",
+      content("application/json", closed(["status"], { status: { const: "ok" } }), { status: "ok" }),
+      { 403: guarded[403], ...unavailable },
+      { security: [] },
+    ),
+    "/metrics": get("Prometheus text", content("text/plain", string, "authorize_decisions_total…"), guarded),
+    "/openapi.json": get("This document", content("application/json", object(["paths"], {}), { paths: {} }), guarded),
+  },
+  components: { schemas, securitySchemes: { token: { type: "http", scheme: "bearer" } } },
+};

@@ -1,0 +1,72 @@
+import { assertEquals } from "@std/assert";
+import { encode, linesOf, start } from "./program.ts";
+
+/** Starts a listening command of the real program on a free port. */
+export async function listening(args, options = {}) {
+  const port = args.includes("--port") ? [] : ["--port", "0"];
+  const child = start([...args, ...port], { stdin: "null", ...options });
+  const logs = new Response(child.stderr).text();
+  const lines = linesOf(child.stdout);
+  const url = (await lines.next()).value?.match(/http:\S+/)[0];
+  if (!url) throw new Error(await logs);
+  let hasEnded = false;
+  const ended = child.status.then(async ({ code }) => {
+    hasEnded = true;
+    await Array.fromAsync(lines);
+    return { code, logs: await logs };
+  });
+  const send = async (path, init) => {
+    const response = await fetch(url + path, init);
+    return { status: response.status, headers: response.headers, text: await response.text() };
+  };
+  return {
+    url,
+    lines,
+    get: (path, headers) => send(path, { headers }),
+    post: (path, body, headers) =>
+      send(path, { method: "POST", headers, body: body.constructor === Object ? JSON.stringify(body) : body }),
+    stop(signal = "SIGTERM") {
+      if (!hasEnded) child.kill(signal);
+      hasEnded = true;
+      return ended;
+    },
+  };
+}
+
+/** Calls `use` with a server, which must then stop well and have logged nothing. */
+export async function withServer(use, args = [], options = {}) {
+  const server = await listening(["serve", ...args], options);
+  try {
+    await use(server);
+  } finally {
+    await server.stop();
+  }
+  assertEquals(await server.stop(), { code: 0, logs: "" });
+}
+
+/** A raw connection to a server, for requests that `fetch` would not send. */
+export async function connect({ url }) {
+  const connection = await Deno.connect({ hostname: "127.0.0.1", port: Number(new URL(url).port) });
+  const [writer, reader] = [connection.writable.getWriter(), connection.readable.getReader()];
+  let received = "";
+  return {
+    write: (text) => writer.write(encode(text)),
+    async readUntil(pattern) {
+      while (!pattern.test(received)) {
+        const { value } = await reader.read();
+        if (!value) throw new Error(`closed after ${JSON.stringify(received)}`);
+        received += new TextDecoder().decode(value);
+      }
+      return received;
+    },
+    close: () => reader.cancel(),
+  };
+}
+
+export async function raw(server, head) {
+  const socket = await connect(server);
+  await socket.write(`${head}\r\n\r\n`);
+  const response = await socket.readUntil(/\}\n/);
+  await socket.close();
+  return { status: Number(response.split(" ")[1]), text: response.split("\r\n\r\n")[1] };
+}
