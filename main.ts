@@ -1,21 +1,33 @@
 import project from "./deno.json" with { type: "json" };
 import { Failure, reasonOf } from "./src/cli/failure.ts";
+import { exists } from "./src/cli/files.ts";
 import { type Command, parseCall } from "./src/cli/flags.ts";
 import { OutputClosed, print, type Streams, warn } from "./src/cli/streams.ts";
+import { nearest } from "./src/suggest.ts";
 
 /** Each command loads only its own code. */
-const COMMANDS = new Map<string | undefined, () => Promise<Command>>([
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["policy", () => import("./src/commands/policy.ts")],
+  ["backtest", () => import("./src/commands/backtest.ts")],
   ["serve", () => import("./src/commands/serve.ts")],
 ]);
 
 async function main(args: readonly string[], streams: Streams): Promise<number> {
-  const load = COMMANDS.get(args[0]);
+  const load = COMMANDS.get(args[0] ?? "");
   const { usage, run }: Command = await (load ? load() : import("./src/commands/answer.ts"));
   const call = load ? parseCall(args.slice(1), usage, `authorize ${args[0]}`) : parseCall(args, usage, "authorize");
+  if (!load) checkForCommand(call.files[0]);
   if (call.switches.has("help")) print(streams, usage.help);
   else if (call.switches.has("version")) print(streams, `authorize ${project.version}\n`);
   else return await run(call, streams);
   return 0;
+}
+
+/** A first word that is no file, but is close to a command, was meant for one. */
+function checkForCommand(word = ""): void {
+  const meant = nearest(word, [...COMMANDS.keys(), "help"]);
+  if (!meant || exists(word)) return;
+  throw new Failure(`no command or file ${word} here; did you mean authorize ${meant === "help" ? "--help" : meant}?`);
 }
 
 const streams: Streams = { stdin: Deno.stdin, stdout: Deno.stdout, stderr: Deno.stderr };

@@ -2,12 +2,12 @@ import { type Input, readOperations } from "../read.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { type Streams, warn } from "./streams.ts";
 
+export const NOT_UTF8 = "warning: lines that are not valid UTF-8 are read as Windows-1252";
 const CHUNK_BYTES = 64 * 1024;
 
-/** A batch of operations, and the start of a message about one of them: the file's name, if there is one. */
 export interface Batch {
   readonly inputs: readonly Input[];
-  readonly prefix: string;
+  readonly path: string;
 }
 
 /** The operations in the files, or on standard input. It fails before the first if any file cannot be read. */
@@ -15,16 +15,20 @@ export async function* readFiles(paths: readonly string[], streams: Streams): As
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
   let warned = false;
   for (const path of paths.length > 0 ? paths : ["-"]) {
-    const prefix = isStdin(path) ? "" : `${path}: `;
     if (isStdin(path) && streams.stdin.isTerminal()) {
       warn(streams, "type one JSON operation a line and end with Ctrl-D, or see authorize --help");
     }
     const onWindows1252 = (): void => {
-      if (!warned) warn(streams, `${prefix}warning: lines that are not valid UTF-8 are read as Windows-1252`);
+      if (!warned) warnAbout(path, NOT_UTF8, streams);
       warned = true;
     };
-    for await (const inputs of readOperations(readChunks(path, streams), onWindows1252)) yield { inputs, prefix };
+    for await (const inputs of readOperations(readChunks(path, streams), onWindows1252)) yield { inputs, path };
   }
+}
+
+/** Tells the user something about a file, with its name if it has one. */
+export function warnAbout(path: string, message: string, streams: Streams): void {
+  warn(streams, isStdin(path) ? message : `${path}: ${message}`);
 }
 
 /** The bytes of a file. Each chunk is good until the next is asked for. */
@@ -38,6 +42,15 @@ export function* readChunks(path: string, { stdin }: Streams): Generator<Uint8Ar
     throw unreadable(path, reasonOf(error));
   } finally {
     file?.close();
+  }
+}
+
+export function exists(path: string): boolean {
+  try {
+    Deno.lstatSync(path);
+    return true;
+  } catch {
+    return false;
   }
 }
 

@@ -13,6 +13,7 @@ export interface Streams {
 
 const encoder = new TextEncoder();
 const buffer = new Uint8Array(128 * 1024);
+let status = "";
 
 export function print({ stdout }: Streams, text: string): void {
   try {
@@ -25,10 +26,16 @@ export function print({ stdout }: Streams, text: string): void {
 
 /** Tells the user one line on standard error. */
 export function warn(streams: Streams, message: string): void {
+  showStatus(streams, "");
   printAside(streams, `authorize: ${printable(message)}\n`);
 }
 
-export function printAside({ stderr }: Streams, text: string): void {
+/** Shows a passing line on a terminal, in the place of the last one. */
+export function showStatus(streams: Streams, text: string): void {
+  if (text !== status && streams.stderr.isTerminal()) printAside(streams, `\r\x1b[K${status = text}`);
+}
+
+function printAside({ stderr }: Streams, text: string): void {
   try {
     writeAll(stderr, text);
   } catch {

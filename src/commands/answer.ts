@@ -1,7 +1,7 @@
-import { readFiles } from "../cli/files.ts";
+import { readFiles, warnAbout } from "../cli/files.ts";
 import type { Call, Usage } from "../cli/flags.ts";
-import { print, type Streams, warn } from "../cli/streams.ts";
-import { builtInRules } from "../core/rules.ts";
+import { loadRules } from "../cli/policy_file.ts";
+import { print, type Streams } from "../cli/streams.ts";
 import { Ledger } from "../ledger.ts";
 import { formatAnswer, formatError } from "../wire/format.ts";
 
@@ -10,33 +10,42 @@ const MAX_UNWRITTEN = 1024 * 1024;
 
 export const usage: Usage = {
   switches: ["explain"],
-  options: [],
+  options: ["policy"],
   maxFiles: Infinity,
-  help: `Usage: authorize [FILE...]
-       authorize serve       the same over HTTP
+  help: `Usage: authorize [--policy FILE] [--explain] [FILE...]
+       authorize COMMAND [--help]
 
 Reads operations as JSON lines from the files, or standard input, and answers
 each with the account's state and every rule that it broke.
 
-  --help, --version
+  --policy FILE   add or change rules; see authorize policy --help
+  --explain       give the reasons for a decline, and when it would pass
+  --version       print the version
+
+Commands:
+  policy     check a policy file, and print the rules in force
+  backtest   show what a new policy would have done
+  serve      give the same answers over HTTP
 
 Example:
-  echo '{"account": {"active-card": true, "available-limit": 100}}' | authorize
+  echo '{"account": {"active-card": true, "available-limit": 100}}
+  {"transaction": {"merchant": "Bar", "amount": 20, "time": "2024-03-09 10:00"}}
+  ' | authorize
 
 Exit status: 0 all input was valid, 1 some was not, 2 the run failed.
 `,
 };
 
-export async function run({ files, switches }: Call, streams: Streams): Promise<number> {
-  const ledger = new Ledger(builtInRules);
+export async function run({ files, options, switches }: Call, streams: Streams): Promise<number> {
+  const ledger = new Ledger(await loadRules(options.policy, streams));
   const explain = switches.has("explain");
   let status = 0;
-  for await (const { inputs, prefix } of readFiles(files, streams)) {
+  for await (const { inputs, path } of readFiles(files, streams)) {
     let answers = "";
     for (const { line, operation } of inputs) {
       const decision = ledger.decide(operation, explain);
       if ("error" in decision) {
-        warn(streams, prefix + formatError(decision, line));
+        warnAbout(path, formatError(decision, line), streams);
         status = 1;
       }
       answers += formatAnswer(decision, operation, line);

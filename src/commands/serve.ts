@@ -1,8 +1,8 @@
 import { Failure } from "../cli/failure.ts";
 import type { Call, Usage } from "../cli/flags.ts";
 import { addressOf, listen } from "../cli/listen.ts";
+import { loadRules } from "../cli/policy_file.ts";
 import { type Streams, warn } from "../cli/streams.ts";
-import { builtInRules } from "../core/rules.ts";
 import { createApp } from "../http/app.ts";
 import { inMemory } from "../http/backend.ts";
 import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "../http/guard.ts";
@@ -10,7 +10,7 @@ import { Ledger } from "../ledger.ts";
 
 export const usage: Usage = {
   switches: [],
-  options: ["host", "port"],
+  options: ["host", "port", "policy"],
   maxFiles: 0,
   help: `Usage: authorize serve [OPTIONS]
 
@@ -19,6 +19,7 @@ GET /openapi.json describes the routes.
 
   --host HOST        127.0.0.1 by default; beyond loopback, set AUTHORIZE_TOKEN
   --port PORT        8080 by default; 0 picks a free one
+  --policy FILE      add or change rules; see authorize policy --help
 
 Example:
   authorize serve &
@@ -29,7 +30,7 @@ Example:
 export async function run(call: Call, streams: Streams): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
-  const backend = inMemory(new Ledger(builtInRules));
+  const backend = inMemory(new Ledger(await loadRules(call.options.policy, streams)));
   // An error's message could quote a request, so only its kind is logged.
   const app = createApp(backend, guard, (error) => warn(streams, `a request failed with ${error.name}`));
   await listen(address, app, streams).stopped;

@@ -39,7 +39,7 @@ export const MERCHANT: Value<string> = {
 
 export const COUNTRY: Value<string> = {
   expected: "a code such as BR",
-  read: (json) => ID.read(json)?.toString().trim().toUpperCase() || undefined,
+  read: (json) => foldCountry(String(ID.read(json) ?? "")) || undefined,
 };
 
 export const DENY_LIST: Value<readonly string[]> = {
@@ -51,6 +51,10 @@ export const DENY_LIST: Value<readonly string[]> = {
 export function foldMerchant(name: string): string {
   // Text with nothing above U+02FF is in NFC already, and asking takes longer than looking.
   return (/[\u0300-\uffff]/.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+}
+
+export function foldCountry(code: string): string {
+  return code.trim().toUpperCase();
 }
 
 function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): Value<number> {

@@ -78,6 +78,53 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60 } =
   });
 }
 
+const some = (...values) => fc.subarray(values, { minLength: 1 });
+const conditions = fc.record({
+  merchant: fc.array(fc.oneof(merchant, fc.string({ unit: "binary" }).map((text) => text + "x")), { minLength: 1 }),
+  mcc: some("0742", 7995, 5),
+  country: some("br", "NO"),
+  "account-id": some(7, "only", "late"),
+}, { requiredKeys: [] }).filter((given) => [1, 2].includes(Object.keys(given).length));
+const rarely = (arbitrary) => fc.oneof(often(3, fc.constant(undefined)), often(1, arbitrary));
+const windowKeys = {
+  within: fc.constantFrom("1ms", "60s", "2m", "120001ms", "12h", "1d"),
+  same: maybe(fc.subarray(["merchant", "amount", "mcc", "country"], { maxLength: 2 })),
+};
+const anyRuleKeys = {
+  when: rarely(conditions),
+  unless: rarely(conditions),
+  "skip-allow-listed": rarely(fc.boolean()),
+  shadow: rarely(fc.boolean()),
+  enabled: rarely(fc.boolean()),
+};
+
+/** A rule without its name. */
+export const rule = fc.oneof(
+  fc.record({ "max-count": fc.constantFrom(0, 1, 2, 5, 40), ...windowKeys, ...anyRuleKeys }),
+  fc.record({ "max-total": fc.constantFrom(10, 13, 30, 2000), ...windowKeys, ...anyRuleKeys }),
+  fc.record({ "max-amount": fc.constantFrom(2, 10), ...anyRuleKeys }),
+  fc.record({ ...anyRuleKeys, deny: fc.constant(true), when: conditions }),
+).map((keys) => JSON.parse(JSON.stringify(keys)));
+
+const change = (violation) =>
+  fc.record({
+    violation: fc.constant(violation),
+    "max-count": maybe(fc.nat(5)),
+    within: maybe(windowKeys.within),
+    ...anyRuleKeys,
+  });
+
+/** The rules of a policy. */
+export const policy = fc.tuple(
+  fc.array(rule, { maxLength: 3 }),
+  rarely(change("doubled-transaction")),
+  rarely(change("high-frequency-small-interval")),
+).map(([own, ...changes]) =>
+  JSON.parse(
+    JSON.stringify([...own.map((keys, n) => ({ violation: `rule-${n}`, ...keys })), ...changes.filter(Boolean)]),
+  )
+);
+
 export const ODD_IDS = ["__proto__", "a/b", "ü", 'say "hi"', "..", ".", "100%", "a b?c#d", 7];
 
 export const anyStream = fc.oneof(

@@ -1,0 +1,16 @@
+# Everyday spend controls for a card that is mostly used in Brazil.
+rules:
+  - violation: daily-spend
+    max-total: 1000
+    within: 24h
+  - violation: same-shop-too-often
+    max-count: 5
+    within: 1h
+    same: [merchant]
+  - violation: gambling
+    deny: true
+    when: { mcc: [7995] }
+  - violation: large-foreign-purchase # On trial: it is reported, but declines nothing.
+    max-amount: 300
+    unless: { country: [BR] }
+    shadow: true

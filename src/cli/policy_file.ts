@@ -1,0 +1,34 @@
+import { builtInRules } from "../core/rules.ts";
+import type { Rule } from "../core/types.ts";
+import { concat, decodeLines, withoutUtf16 } from "../input/encoding.ts";
+import { Failure } from "./failure.ts";
+import { NOT_UTF8, readChunks, warnAbout } from "./files.ts";
+import type { Streams } from "./streams.ts";
+
+const MAX_BYTES = 1024 * 1024;
+
+/** The rules in force. Only a policy file loads the code that reads one. */
+export async function loadRules(path: string | undefined, streams: Streams): Promise<readonly Rule[]> {
+  if (path === undefined) return builtInRules;
+  const { parsePolicy } = await import("../policy/policy.ts");
+  return withPolicyText(path, streams, parsePolicy);
+}
+
+/** Calls `use` with the text of a policy file, and puts the file's name before each fault that it finds. */
+export async function withPolicyText<T>(path: string, streams: Streams, use: (text: string) => T): Promise<T> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for (const chunk of readChunks(path, streams)) {
+    if ((length += chunk.length) > MAX_BYTES) throw new Failure(`${path}: a policy must be at most 1 MiB`);
+    chunks.push(chunk.slice());
+  }
+  const text = decodeLines(
+    concat(await Array.fromAsync(withoutUtf16(chunks))),
+    () => warnAbout(path, NOT_UTF8, streams),
+  );
+  try {
+    return use(text);
+  } catch (error) {
+    throw error instanceof Error ? new Failure(error.message.split("\n").map((fault) => `${path}: ${fault}`)) : error;
+  }
+}

@@ -1,0 +1,90 @@
+import type * as z from "zod";
+import { builtInRules } from "../core/rules.ts";
+import { nearest } from "../suggest.ts";
+import { excerpt, printable } from "../wire/quote.ts";
+import { CHANGEABLE } from "./compile.ts";
+import { CONDITIONS, POLICY, RULE, type RuleSpec } from "./schema.ts";
+import { parseYaml } from "./yaml.ts";
+
+const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
+const RESERVED = new Set([
+  ...builtInRules.map(({ violation }) => violation).filter((violation) => !CHANGEABLE.has(violation)),
+  ...["account-already-initialized", "account-not-initialized", "history-full", "invalid-operation", "limit-overflow"],
+  ...["transaction-id-reused", "transaction-not-found", "transaction-reversed", "transaction-too-old"],
+]);
+
+type Mapping = Readonly<Record<string, unknown>>;
+/** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
+type Fault = readonly [number, string];
+
+/** The rules that a policy's text gives. It throws an error with a line for each fault, if there are any. */
+export function checkPolicy(text: string): RuleSpec[] {
+  const policy = readYaml(text);
+  const rules = isMapping(policy) && Array.isArray(policy.rules) ? policy.rules as unknown[] : [];
+  const names = rules.map((rule) => isMapping(rule) && typeof rule.violation === "string" ? rule.violation : undefined);
+  const firstWithName = new Map(names.map((name, index) => [name, index] as const).reverse());
+
+  const { data, error } = POLICY.safeParse(policy);
+  const faults = error?.issues.flatMap((issue) => valueFaults(issue, policy)) ?? [];
+  rules.forEach((rule, index) => {
+    const name = names[index], first = firstWithName.get(name)!;
+    if (name !== undefined && first < index) faults.push([index, `violation is already the name of rule ${first + 1}`]);
+    if (RESERVED.has(name!)) {
+      faults.push([index, `violation is built in; only ${[...CHANGEABLE.keys()].join(" and ")} can be changed`]);
+    } else if (isMapping(rule)) {
+      for (const fault of keyFaults({ ...CHANGEABLE.get(name!), ...rule })) faults.push([index, fault]);
+    }
+  });
+  if (data && faults.length === 0) return data.rules;
+
+  const label = (index: number): string => `rule ${index + 1}${names[index] ? ` ${excerpt(names[index])}` : ""}: `;
+  faults.sort(([a], [b]) => a - b);
+  throw new Error(faults.map(([index, fault]) => (index < 0 ? "" : label(index)) + fault).join("\n"));
+}
+
+function readYaml(text: string): unknown {
+  try {
+    return parseYaml(text);
+  } catch (error) {
+    const reason = error instanceof SyntaxError
+      ? error.message.split(":\n")[0]!.slice(0, 200)
+      : "it is nested too deeply";
+    throw new Error(`cannot be read as YAML: ${printable(reason)}`);
+  }
+}
+
+/** What is wrong with one value, or which keys are unknown. */
+function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
+  const [, index = -1, ...inRule] = issue.path as [string?, number?, ...PropertyKey[]];
+  const key = (index < 0 ? issue.path : inRule).filter((step) => typeof step === "string").join(".");
+  if (issue.code === "unrecognized_keys") {
+    const known = Object.keys((index < 0 ? POLICY : key === "" ? RULE : CONDITIONS).shape);
+    return issue.keys.map((unknown) => {
+      const meant = nearest(unknown, known);
+      const hint = meant ? `did you mean ${meant}?` : `the keys are ${known.join(", ")}`;
+      return [index, `unknown key ${excerpt(unknown)}${key && ` in ${key}`}; ${hint}`];
+    });
+  }
+  const value = issue.path.reduce((parent, step) => (parent as Record<PropertyKey, unknown>)[step], policy);
+  const subject = (typeof inRule.at(-1) === "number" ? `each of ${key}` : key) || (index < 0 ? "a policy" : "a rule");
+  return [[index, `${subject} must be ${issue.message}, got ${value == null ? "nothing" : excerpt(value)}`]];
+}
+
+/** Keys that do not go together. This looks at no value, so it has its say even where values are wrong. */
+function* keyFaults(rule: Mapping): Generator<string> {
+  const limits = LIMITS.filter((key) => key in rule);
+  const meant = !CHANGEABLE.has(String(rule.violation)) && nearest(String(rule.violation), [...CHANGEABLE.keys()]);
+  const hint = meant ? `; did you mean ${meant}?` : "";
+  if (limits.length !== 1) {
+    yield `needs exactly one of ${LIMITS.join(", ")}, got ${limits.join(" and ") || "none"}${hint}`;
+  } else if (limits[0] === "max-count" || limits[0] === "max-total") {
+    if (!("within" in rule)) yield `${limits[0]} needs within${hint}`;
+  } else {
+    for (const key of ["within", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
+  }
+  if ("deny" in rule && !("when" in rule || "unless" in rule)) yield "deny needs when or unless";
+}
+
+function isMapping(value: unknown): value is Mapping {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,81 @@
+import { builtInRules } from "../core/rules.ts";
+import type { Rule, Transaction } from "../core/types.ts";
+import { type WindowLimit, windowRule } from "../core/window.ts";
+import { foldCountry, foldMerchant } from "../wire/values.ts";
+import { type Conditions, formatDuration, parseDuration, type RuleSpec } from "./schema.ts";
+
+type Test = (transaction: Transaction) => boolean;
+
+/** The built-in rules that a policy may change, as it would write them. */
+export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
+  builtInRules.filter((rule): rule is Rule & WindowLimit => "measure" in rule && !("appliesTo" in rule))
+    .map(({ violation, measure, max, windowMs, same, skipAllowListed }) => [violation, {
+      violation,
+      [`max-${measure}`]: max,
+      within: formatDuration(windowMs),
+      ...same && { same: [...same] },
+      "skip-allow-listed": skipAllowListed ?? false,
+    }]),
+);
+
+/** The built-in rules that can be changed, with the changes made, and then the policy's own. */
+export function withBuiltIns(specs: readonly RuleSpec[]): RuleSpec[] {
+  const merged = new Map(CHANGEABLE);
+  for (const spec of specs) merged.set(spec.violation, { ...merged.get(spec.violation), ...spec });
+  return [...merged.values()];
+}
+
+/** The array of rules that the core takes. */
+export function compile(specs: readonly RuleSpec[]): Rule[] {
+  const rules = new Map(builtInRules.map((rule) => [rule.violation, rule]));
+  for (const spec of withBuiltIns(specs)) {
+    if (spec.enabled === false) rules.delete(spec.violation);
+    else rules.set(spec.violation, ruleOf(spec));
+  }
+  return [...rules.values()];
+}
+
+function ruleOf(spec: RuleSpec): Rule {
+  const { violation, within, same, shadow, "skip-allow-listed": skipAllowListed, "max-amount": limit } = spec;
+  const [when, unless] = [spec.when && matcher(spec.when), spec.unless && matcher(spec.unless)];
+  const appliesTo: Test | undefined = (when || unless) &&
+    ((transaction) => (!when || when(transaction)) && !unless?.(transaction));
+
+  if (within !== undefined) {
+    const measure = spec["max-count"] === undefined ? "total" : "count";
+    const max = spec[`max-${measure}`]!;
+    return windowRule({
+      violation,
+      measure,
+      max,
+      windowMs: parseDuration(within),
+      same,
+      appliesTo,
+      skipAllowListed,
+      shadow,
+    });
+  }
+  return {
+    violation,
+    shadow,
+    isBroken: (account, transaction) =>
+      (limit === undefined || transaction.amount > limit) && !(skipAllowListed && account.allowListed) &&
+      (!appliesTo || appliesTo(transaction)),
+    explain: (_account, { amount }) => limit === undefined ? {} : { observed: amount, limit },
+  };
+}
+
+/** Whether a transaction has one of the values for every field that is given. */
+function matcher({ merchant, mcc, country, "account-id": accountId }: Conditions): Test {
+  const among = <T>(values: T[] | undefined, fieldOf: (transaction: Transaction) => T | undefined): Test[] => {
+    const set = new Set<T | undefined>(values);
+    return values ? [(transaction) => set.has(fieldOf(transaction))] : [];
+  };
+  const tests = [
+    ...among(merchant?.map(foldMerchant), (transaction) => transaction.merchant),
+    ...among(mcc?.map(Number), (transaction) => transaction.mcc),
+    ...among(country?.map(foldCountry), (transaction) => transaction.country),
+    ...among(accountId, (transaction) => transaction.accountId?.toString()),
+  ];
+  return (transaction) => tests.every((test) => test(transaction));
+}

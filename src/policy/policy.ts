@@ -1,0 +1,25 @@
+import { builtInRules } from "../core/rules.ts";
+import type { Rule } from "../core/types.ts";
+import { checkPolicy } from "./check.ts";
+import { CHANGEABLE, compile, withBuiltIns } from "./compile.ts";
+import { RULE } from "./schema.ts";
+import { stringifyYaml } from "./yaml.ts";
+
+/**
+ * The rules in force under a policy in YAML or JSON: the built-in ones as it changes them, and then its own.
+ *
+ * @throws An `Error` with a line for each fault in the policy.
+ */
+export function parsePolicy(text: string): Rule[] {
+  return compile(checkPolicy(text));
+}
+
+/** The rules in force under a policy, written out as one that gives the same decisions. */
+export function printPolicy(text: string): string {
+  const fixed = builtInRules.map(({ violation }) => violation).filter((violation) => !CHANGEABLE.has(violation));
+  // A built-in rule that is off has to say so, or it would come back.
+  const specs = withBuiltIns(checkPolicy(text)).filter((spec) =>
+    spec.enabled !== false || CHANGEABLE.has(spec.violation)
+  );
+  return `# Always in force: ${fixed.join(", ")}\n${stringifyYaml({ rules: specs.map((spec) => RULE.parse(spec)) })}`;
+}

@@ -1,0 +1,76 @@
+// The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
+import * as z from "zod";
+
+const UNIT_MS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
+const DURATION = /^([1-9]\d*)(ms|s|m|h|d)$/;
+const MAX_WINDOW_MS = 3660 * UNIT_MS.d;
+
+export function parseDuration(text: string): number {
+  const [, count, unit] = DURATION.exec(text) ?? [];
+  return Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS];
+}
+
+export function formatDuration(durationMs: number): string {
+  const [unit, unitMs] = Object.entries(UNIT_MS).find(([, unitMs]) => durationMs % unitMs === 0)!;
+  return durationMs / unitMs + unit;
+}
+
+// Each `error` completes the sentence "KEY must be ...".
+const fromDigits = (value: unknown): unknown =>
+  typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
+const fromWord = (value: unknown): unknown =>
+  typeof value === "string" && /^(true|false)$/i.test(value) ? value.toLowerCase() === "true" : value;
+const wholeNumber = z.preprocess(fromDigits, z.int({ error: "a whole number from 0 to 2^53 - 1" }).min(0));
+const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
+const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
+  z.array(item, { error: "a list of at least one value, such as [a, b]" }).min(1);
+
+// To an editor, an unquoted 711 is a number and a quoted "0742" is text, so the JSON Schema allows both.
+const text = z.string({ error: "text that is not blank" }).regex(/\S/).meta({ type: ["string", "integer"] });
+const mcc = z.string({ error: "a number from 0 to 9999" }).regex(/^0*\d{1,4}$/).meta({ type: ["string", "integer"] });
+
+export const CONDITIONS = z.strictObject({
+  merchant: listOf(text).optional(),
+  mcc: listOf(mcc).optional(),
+  country: listOf(text).optional(),
+  "account-id": listOf(text).optional(),
+}, { error: "a mapping with one or more of merchant, mcc, country and account-id" })
+  .refine((conditions) => Object.keys(conditions).length > 0, {
+    error: "a mapping with one or more of merchant, mcc, country and account-id",
+    when: ({ issues }) => issues.length === 0,
+  });
+
+export const RULE = z.strictObject({
+  violation: z.string({ error: "a name in kebab-case, such as daily-spend" }).regex(/^[a-z\d]+(-[a-z\d]+)*$/)
+    .describe("The rule's name in answers."),
+  "max-count": wholeNumber.optional().describe("At most so many transactions in any window."),
+  "max-total": wholeNumber.optional().describe("At most so much money in any window."),
+  "max-amount": wholeNumber.optional().describe("At most so much in one transaction."),
+  deny: z.preprocess(fromWord, z.literal(true, { error: "true (enabled: false turns a rule off)" })).optional()
+    .describe("Always broken; needs when or unless."),
+  within: z.string({ error: "a time such as 500ms, 90s, 2m, 24h or 30d" }).regex(DURATION, { abort: true })
+    .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
+    .describe("The window's length."),
+  same: z.array(
+    z.enum(["merchant", "amount", "mcc", "country"], { error: "merchant, amount, mcc or country" }),
+    { error: "a list, such as [merchant]" },
+  ).optional().describe("Count only transactions that equal the new one in these fields."),
+  when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),
+  unless: CONDITIONS.optional().describe("Do not apply to transactions that match all of these."),
+  "skip-allow-listed": flag.optional().describe("Skip the rule for an allow-listed account."),
+  shadow: flag.optional().describe("Report the rule, but decline nothing."),
+  enabled: flag.optional().describe("false turns the rule off."),
+}, { error: "a mapping, such as { violation: large, max-amount: 500 }" });
+
+export const POLICY = z.strictObject({
+  $schema: z.string({ error: "text" }).optional(),
+  rules: z.array(RULE, { error: "a list of rules ([] for none)" }),
+}, { error: "a mapping with the key rules" }).meta({ title: "authorize policy" });
+
+/** A rule as a policy file has it. */
+export type RuleSpec = z.output<typeof RULE>;
+export type Conditions = z.output<typeof CONDITIONS>;
+
+export function jsonSchema(): object {
+  return z.toJSONSchema(POLICY);
+}

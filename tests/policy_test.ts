@@ -1,0 +1,171 @@
+import { assert, assertEquals, assertMatch, assertStringIncludes, assertThrows } from "@std/assert";
+import { parse as parseYaml } from "@std/yaml/parse";
+import { Ajv2020 } from "ajv/dist/2020.js";
+import * as library from "../src/mod.ts";
+import { account, answers, buy, credit, jsonLines, reversal } from "./support/operations.ts";
+import { encode, ROOT, run, withFiles } from "./support/program.ts";
+import { withServer } from "./support/server.ts";
+
+const { parsePolicy } = library;
+const MAX = Number.MAX_SAFE_INTEGER;
+const small = "rules:\n  - violation: large\n    max-amount: 5\n    when: { merchant: [Café] }\n";
+
+const FAULTS = [
+  ["violation: a, max-totl: 1, max-amount: 1", 'unknown key "max-totl"; did you mean max-total?'],
+  ["violation: a, deny: true, when: {contry: [BR]}", 'unknown key "contry" in when; did you mean country?'],
+  ["violation: Big, max-amount: 1", "violation must be a name in kebab-case"],
+  ["max-amount: 1", "violation must be"],
+  ["violation: a", "needs exactly one of max-count, max-total, max-amount, deny, got none"],
+  ["violation: doubled-transaction, max-total: 5", "got max-count and max-total"],
+  ["violation: double-transaction, max-count: 2", "max-count needs within; did you mean doubled-transaction?"],
+  ["violation: insufficient-limit, enabled: false", "violation is built in"],
+  ["violation: history-full, max-amount: 1", "violation is built in"],
+  ["violation: a, max-amount: 1, within: 1h", "within goes only with"],
+  ["violation: a, max-amount: 1.5", 'max-amount must be a whole number from 0 to 2^53 - 1, got "1.5"'],
+  ["violation: a, max-amount: 9007199254740992", "max-amount must be"],
+  ["violation: a, max-count: 1, within: 60", "within must be a time such as"],
+  ["violation: a, max-count: 1, within: 0s", "within must be"],
+  ["violation: a, max-count: 1, within: 3661d", "within must be at most 3660d"],
+  ["violation: a, max-count: 1, within: 1h, same: [time]", "each of same must be"],
+  ["violation: a, deny: true", "deny needs when or unless"],
+  ["violation: a, deny: false, when: {mcc: [1]}", "deny must be true"],
+  ["violation: a, deny: true, unless: {}", "unless must be a mapping with one or more"],
+  ["violation: a, deny: true, when: {mcc: []}", "when.mcc must be a list"],
+  ["violation: a, deny: true, when: {mcc: [79950]}", "each of when.mcc must be"],
+  ["violation: a, max-amount: 1, shadow: yes", 'shadow must be true or false, got "yes"'],
+];
+
+for (const [keys, message] of FAULTS) {
+  Deno.test(`policy fault: ${keys}`, () => {
+    const { message: faults } = assertThrows(() => parsePolicy(`rules: [{${keys}}]`), Error, message);
+    assertMatch(faults, /^rule 1\b.*$/);
+  });
+}
+
+Deno.test("all faults come at once, each with its file and rule, and before any answer", () =>
+  withFiles(
+    { "p.yaml": 'rule: 1\nrules: [{violation: a, max-amount: "\\e"}, {violation: a, max-amount: 1}]' },
+    async (cwd) => {
+      assertEquals(await run(["--policy", "p.yaml"], jsonLines([account()]), { cwd }), {
+        code: 2,
+        stdout: "",
+        stderr: `authorize: p.yaml: unknown key "rule"; did you mean rules?
+authorize: p.yaml: rule 1 "a": max-amount must be a whole number from 0 to 2^53 - 1, got "\\u001b"
+authorize: p.yaml: rule 2 "a": violation is already the name of rule 1
+`,
+      });
+    },
+  ));
+
+Deno.test("what is no policy at all is refused", () => {
+  const laughs = Array.from({ length: 12 }, (_, n) => `k${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]\n`).join("");
+  const keys = `a: &a ${"x".repeat(400_000)}\nb: &b [${Array(500).fill("*a")}]\nc: [${Array(500).fill("{? *b }")}]`;
+  assertThrows(() => parsePolicy(""), Error, "a policy must be a mapping");
+  assertThrows(() => parsePolicy("rules: []\nrules: []"), Error, "line 2");
+  assertThrows(() => parsePolicy("[".repeat(100_000)), Error, "cannot be read as YAML");
+  for (const text of [`k0: &a0 x\n${laughs}`, keys, "rules: &a [*a]"]) {
+    assertThrows(() => parsePolicy(text), Error, "aliases");
+  }
+});
+
+Deno.test("aliases in moderation work", () => {
+  const text = "rules: [{violation: a, deny: true, when: &c {mcc: [1]}}, {violation: b, deny: true, unless: *c }]";
+  assertEquals(answers([account(), buy(1)], parsePolicy(text))[1].violations, ["b"]);
+});
+
+Deno.test("a policy reads the same however it was saved, up to 1 MiB", () => {
+  const full = small + "#".repeat(1024 * 1024 - encode(small).length);
+  const files = {
+    full,
+    bom: `\ufeff${small.replaceAll("\n", "\r\n")}`,
+    utf16: new Uint8Array(Uint16Array.from(`\ufeff${small}`, (char) => char.charCodeAt(0)).buffer),
+    windows: Uint8Array.from(small, (char) => char.charCodeAt(0)),
+    json: JSON.stringify(parseYaml(small), null, "\t"),
+  };
+  return withFiles({ ...files, over: full + "#" }, async (cwd) => {
+    const { stdout } = await run(["policy", "-"], small);
+    assertStringIncludes(stdout, "Café");
+    for (const name of Object.keys(files)) {
+      assertEquals((await run(["policy", name], "", { cwd })).stdout, stdout, name);
+    }
+    assertEquals(
+      (await run(["policy", "over"], "", { cwd })).stderr,
+      "authorize: over: a policy must be at most 1 MiB\n",
+    );
+  });
+});
+
+Deno.test("the JSON Schema takes the example policies, and refuses a typo", async () => {
+  const validate = new Ajv2020({ strict: false }).compile(JSON.parse((await run(["policy", "--schema"])).stdout));
+  for (const path of ["docs/examples/two-similar", "docs/examples/spend-controls", "testdata/policy/spend-controls"]) {
+    assert(validate(parseYaml(Deno.readTextFileSync(`${ROOT}/${path}.yaml`))), JSON.stringify(validate.errors));
+  }
+  assert(!validate({ rules: [{ violation: "a", "max-amout": 1 }] }));
+  assert(!validate({ rules: [{ violation: "a", "max-amount": "many" }] }));
+});
+
+Deno.test("serve takes a policy, explains, and counts shadow rules", () =>
+  withFiles(
+    { p: "rules: [{violation: large, max-amount: 5, shadow: true}]" },
+    (cwd) =>
+      withServer(
+        async ({ get, post }) => {
+          await post("/accounts", account());
+          assertMatch(
+            (await post("/transactions?explain=false", buy(6))).text,
+            /"violations": \[\], "shadow": \["large"\]\}/,
+          );
+          assertMatch((await post("/transactions?explain", buy(7))).text, /"observed": 7, "limit": 5/);
+          assertStringIncludes((await get("/metrics")).text, 'authorize_shadow_total{violation="large"} 2\n');
+        },
+        ["--policy", "p"],
+        { cwd },
+      ),
+  ));
+
+Deno.test("sums stay exact past 2^53, and the table within 80 columns", () =>
+  withFiles({ p: `rules: [{violation: day, max-total: ${MAX}, within: 1d}]` }, async (cwd) => {
+    const input = jsonLines([account(MAX), buy(MAX), credit("c", MAX), buy(2), ...Array(1001).fill(buy(MAX))]);
+    assertStringIncludes(
+      (await run(["--policy", "p", "--explain"], input, { cwd })).stdout,
+      '"observed": 9007199254740993,',
+    );
+    const json = (await run(["backtest", "--policy", "p", "--json"], input, { cwd })).stdout;
+    assertStringIncludes(json, `"approved-amount": 9007199254740993, "declined-amount": ${BigInt(MAX) * 1001n},`);
+    const table = (await run(["backtest", "--policy", "p"], input, { cwd })).stdout;
+    assertStringIncludes(table, "9,007,199,254,740,993");
+    assertEquals(table.split("\n").filter((line) => line.length > 80 || line.includes("\x1b")), []);
+  }));
+
+Deno.test("a backtest names the file of each change, and reports invalid input", () =>
+  withFiles({
+    p: small,
+    none: "rules: []",
+    a: jsonLines([account()]) + "x",
+    b: jsonLines([buy(9, 0, { merchant: "café" })]),
+  }, async (cwd) => {
+    const { code, stdout, stderr } = await run(["backtest", "--policy", "none", "--baseline", "p", "a", "b"], "", {
+      cwd,
+    });
+    assertMatch(stdout, /1 invalid operation.*Newly approved: 1\n {2}at line b:1\n$/s);
+    assertEquals([code, stderr.slice(0, 20)], [1, "authorize: a: line 2"]);
+  }));
+
+Deno.test("the library has these names and no others", () => {
+  assertEquals(Object.keys(library), [
+    "Ledger",
+    "authorize",
+    "builtInRules",
+    "formatAnswer",
+    "parseOperation",
+    "parsePolicy",
+    "windowRule",
+  ]);
+});
+
+Deno.test("transactionCount leaves out declines, credits and what was reversed", () => {
+  const first = { violation: "first", isBroken: (account) => account.transactionCount === 0, shadow: true };
+  const stream = [account(), buy(500), credit("c", 1), buy(1, 0, { "transaction-id": 1 }), reversal(1), buy(2), buy(3)];
+  const shadows = answers(stream, [...library.builtInRules, first]).map(({ shadow }) => shadow ? 1 : 0);
+  assertEquals(shadows, [0, 1, 0, 1, 0, 1, 0]);
+});
