@@ -1,0 +1,129 @@
+// Measures dist/authorize as a whole process, in turn with its baselines. `make bench` builds them all and runs this.
+// Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines. See docs/performance.md.
+import { inTurn, type Job, output, report, ROUNDS, startServer, timed, times } from "./measure.ts";
+import { HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
+
+const MILLION = 1_000_000;
+const PROGRAM = "dist/authorize";
+const folder = Deno.makeTempDirSync();
+
+const write = (name: string, lines: Iterator<string> & Iterable<string>): string =>
+  writeLines(`${folder}/${name}`, lines);
+const job = (input: string, ...args: string[]): Job => ({ command: [PROGRAM, ...args], input });
+const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+
+const workload = Deno.env.get("WORKLOAD") ?? write("usual", usual(MILLION).map(spaced));
+const rewritten = (change: (line: string, index: number) => string): string =>
+  write(
+    "rewritten",
+    Deno.readTextFileSync(workload).trimEnd().split("\n").values().map((line, n) => change(line, n) + "\n"),
+  );
+
+async function compare(what: string, subject: Job, baseline: Job, rounds = ROUNDS): Promise<[number, number]> {
+  const [a, b] = await inTurn([timed(subject), timed(baseline)], rounds);
+  report(what, times(a!.seconds / b!.seconds), `${a!.seconds.toFixed(3)} s against ${b!.seconds.toFixed(3)} s`);
+  return [a!.bytes, b!.bytes];
+}
+
+async function load(command: readonly string[]): Promise<{ rate: number; p99Ms: number }> {
+  await using server = await startServer(command);
+  const body = usual(1000, 1000).map(spaced).toArray().join("");
+  await (await fetch(`${server.url}/operations`, { method: "POST", body })).text();
+  const text = await output(["wrk", "-t1", "-c32", "-d5s", "-s", "bench/transactions.lua", server.url]);
+  const { errors, ...figures } = JSON.parse(text.trim().split("\n").at(-1)!);
+  if (errors > 0) throw new Error(`${errors} requests failed`);
+  return figures;
+}
+
+const SECTIONS: Record<string, () => Promise<void>> = {
+  async speed() {
+    await compare(
+      "time of jq -c . against ours, a million lines",
+      { command: ["jq", "-c", "."], input: workload },
+      job(workload),
+    );
+    const lines = { command: ["dist/bench/lines"], input: workload };
+    const [bytes] = await compare("time against only reading the lines", job(workload), lines);
+    report("peak memory", megabytes(bytes), "");
+  },
+
+  async forms() {
+    const forms: Record<string, (line: string) => string> = {
+      "compact": (line) => JSON.stringify(JSON.parse(line)),
+      "camelCase": (line) => line.replace("active-card", "activeCard").replace("available-limit", "availableLimit"),
+      "CRLF": (line) => line + "\r",
+      "keys in another order": (line) => line.replace(/("merchant".*), ("time"[^}]*)/, "$2, $1"),
+    };
+    for (const [name, form] of Object.entries(forms)) {
+      await compare(`time ${name}, against the usual form`, job(rewritten(form)), job(workload));
+    }
+  },
+
+  async accounts() {
+    const many = Deno.env.get("ACCOUNTS_WORKLOAD") ?? write("many", usual(MILLION, 100_000).map(spaced));
+    await compare("time over 100,000 accounts, against one", job(many), job(workload));
+    const idle = [MILLION, 1].map((count) => timed(job(write(`idle${count}`, usual(count, count).map(spaced)))));
+    const [a, b] = await inTurn(idle, 1);
+    report("memory of each of a million idle accounts", `${Math.round((a!.bytes - b!.bytes) / MILLION)} B`, "");
+  },
+
+  async policy() {
+    const policy = write("policy", ["rules: [{violation: month, max-total: 1000000000, within: 30d}]"].values());
+    const input = rewritten((line, n) => line.replace('"merchant"', `"transaction-id": "t${n}", $&`));
+    await compare(
+      "time with a 30-day max-total and ids, against the default",
+      job(input, "--policy", policy),
+      job(workload),
+    );
+  },
+
+  async length() {
+    const [long, short] = [10, 1].map((n) => job(write(`length${n}`, usual(n * MILLION).map(spaced))));
+    const [a, b] = await compare("time of ten million lines, against one million", long!, short!, Math.min(ROUNDS, 3));
+    report("memory of ten million lines, against one million", times(a / b), `${megabytes(a)} against ${megabytes(b)}`);
+  },
+
+  async start() {
+    const input = "testdata/operations";
+    await compare(
+      "time of the sample, against an empty program",
+      job(input),
+      { command: ["dist/bench/empty"], input },
+      41,
+    );
+  },
+
+  async growth() {
+    const policy = write(
+      "policy",
+      ["rules: [{violation: shop, max-total: 100000, within: 1h, same: [merchant], shadow: true}]"].values(),
+    );
+    const sized = (make: (lines: number) => Generator<Operation>, lines: number): Job =>
+      job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy);
+    for (const [name, make] of Object.entries(HARD)) {
+      await compare(`4x ${name}`, sized(make, 400_000), sized(make, 100_000), Math.min(ROUNDS, 3));
+    }
+  },
+
+  async serve() {
+    const [ours, bare] = await inTurn([
+      () => load([PROGRAM, "serve", "--port", "0"]),
+      () => load(["dist/bench/server"]),
+    ]);
+    const rates = `${Math.round(ours!.rate)} against ${Math.round(bare!.rate)}, no errors`;
+    report("requests a second, against a bare Deno.serve", times(ours!.rate / bare!.rate), rates);
+    report(
+      "p99 latency, against the same",
+      times(ours!.p99Ms / bare!.p99Ms),
+      `${ours!.p99Ms} ms against ${bare!.p99Ms} ms`,
+    );
+  },
+};
+
+try {
+  for (const [name, section] of Object.entries(SECTIONS)) {
+    if (Deno.args.length === 0 || Deno.args.includes(name)) await section();
+  }
+} finally {
+  Deno.removeSync(folder, { recursive: true });
+}

@@ -1,0 +1,77 @@
+// Inputs for the benchmarks. The same arguments give the same bytes.
+const KINDS = ["Padaria", "Fuel Stop", "Café Azul", "Books"];
+const START_MS = Date.UTC(2024, 0);
+
+export type Fields = Record<string, string | number | boolean>;
+export type Operation = readonly [kind: string, fields: Fields];
+
+/** Numbers from 0 up to 1, by xorshift. */
+function seeded(state = 1): () => number {
+  return () => {
+    state ^= state << 13, state ^= state >>> 17, state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+}
+
+function creation(more: Fields = {}): Operation {
+  return ["account", { ...more, "active-card": true, "available-limit": 1_000_000_000 }];
+}
+
+/** Purchases in time order, on average 45 s apart in each account. About two in three are approved. */
+export function* usual(lines: number, accounts = 1): Generator<Operation> {
+  const random = seeded();
+  const below = (bound: number): number => Math.floor(random() * bound);
+  for (let n = 0; n < accounts; n++) yield creation(accounts > 1 ? { id: `a${n}` } : {});
+  let timeMs = START_MS;
+  let purchase: Fields | undefined;
+  for (let n = accounts; n < lines; n++) {
+    timeMs -= Math.log(1 - random()) * 45_000 / accounts;
+    if (!purchase || random() > 0.08) {
+      purchase = accounts > 1 ? { "account-id": `a${below(accounts)}` } : {};
+      purchase.merchant = `${KINDS[below(4)]} ${below(50)}`;
+      purchase.amount = random() < 0.03 ? 2_000_000_000 : 1 + below(500);
+    }
+    yield ["transaction", { ...purchase, time: new Date(timeMs).toISOString() }];
+  }
+}
+
+function purchase(n: number, offsetMs: number): Operation {
+  const time = new Date(START_MS + offsetMs).toISOString();
+  return ["transaction", { "transaction-id": `t${n}`, merchant: `Shop ${n % 50}`, amount: 1 + n % 499, time }];
+}
+
+/** Inputs that would take quadratic time if a history were copied or scanned. Each account remembers all of its own. */
+export const HARD: Record<string, (lines: number) => Generator<Operation>> = {
+  *"shuffled times"(lines) {
+    const random = seeded();
+    yield creation({ "allow-listed": true });
+    for (let n = 1; n < lines; n++) yield purchase(n, random() * 86_400_000);
+  },
+  *"reversals in random order"(lines) {
+    const half = lines / 2;
+    yield creation({ "allow-listed": true });
+    for (let n = 0; n < half; n++) yield purchase(n, n);
+    for (let n = 1; n < half; n++) yield ["reversal", { "transaction-id": `t${n * 7919 % half}` }];
+  },
+  *"an allow-listed burst, then as many judged in its window"(lines) {
+    yield creation({ "allow-listed": true });
+    for (let n = 1; n < lines; n++) {
+      yield n === lines / 2 ? ["allow-list", { active: false }] : purchase(n, n / lines * 100_000);
+    }
+  },
+};
+
+export function spaced([kind, fields]: Operation): string {
+  return `{"${kind}": {${
+    Object.entries(fields).map(([key, value]) => `"${key}": ${JSON.stringify(value)}`).join(", ")
+  }}}\n`;
+}
+
+export function writeLines(path: string, lines: Iterator<string> & Iterable<string>): string {
+  Deno.writeTextFileSync(path, "");
+  let batch: string[];
+  while ((batch = Array.from({ length: 10_000 }, () => lines.next().value ?? "")).at(0)) {
+    Deno.writeTextFileSync(path, batch.join(""), { append: true });
+  }
+  return path;
+}
