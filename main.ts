@@ -3,9 +3,10 @@ import { Failure, reasonOf } from "./src/cli/failure.ts";
 import { exists } from "./src/cli/files.ts";
 import { type Command, parseCall } from "./src/cli/flags.ts";
 import { OutputClosed, print, type Streams, warn } from "./src/cli/streams.ts";
+import * as answer from "./src/commands/answer.ts";
 import { nearest } from "./src/suggest.ts";
 
-/** Each command loads only its own code. */
+/** The main job loads none of these. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["policy", () => import("./src/commands/policy.ts")],
   ["backtest", () => import("./src/commands/backtest.ts")],
@@ -14,7 +15,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
 
 async function main(args: readonly string[], streams: Streams): Promise<number> {
   const load = COMMANDS.get(args[0] ?? "");
-  const { usage, run }: Command = await (load ? load() : import("./src/commands/answer.ts"));
+  const { usage, run }: Command = load ? await load() : answer;
   const call = load ? parseCall(args.slice(1), usage, `authorize ${args[0]}`) : parseCall(args, usage, "authorize");
   if (!load) checkForCommand(call.files[0]);
   if (call.switches.has("help")) print(streams, usage.help);

@@ -8,6 +8,9 @@ set -eu
 entry=$1
 output=$2
 flags="--no-prompt --allow-read --allow-net --allow-env=AUTHORIZE_TOKEN"
+# A young generation of fixed size, and a small cache of numbers as text (each limit is written once), keep memory
+# at two thirds of what V8 would take, and save some time.
+flags="$flags --v8-flags=--min-semi-space-size=16,--max-semi-space-size=16,--smi-string-cache-size=256"
 
 fail() {
   echo "$1" >&2
@@ -19,7 +22,7 @@ work=$(mktemp -d "$output.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 
 # One chunk for each dynamic import, so that a command loads only its own code.
-"$DENO" bundle --quiet --frozen --code-splitting --outdir "$work/app" "$entry"
+"$DENO" bundle --quiet --frozen --minify --code-splitting --outdir "$work/app" "$entry"
 main=$(basename "$entry" .ts).js
 
 if [ -z "${SELF_EXTRACTING:-}" ]; then

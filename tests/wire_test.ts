@@ -147,6 +147,8 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
   const time = fc.oneof(
     date.map((date) => date.toISOString()),
     date.map((date) => date.toISOString().replace(/\.\d+/, "").replace(/-\d\dT/, "-31T")),
+    date.map((date) => date.toISOString().replace("Z", "-03:00")),
+    fc.integer({ min: 9e8, max: 8e9 }),
   );
   const id = fc.oneof(text, number);
   // Few layouts, since the fast path stops learning after 64.

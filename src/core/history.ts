@@ -60,18 +60,24 @@ export class History {
 
   /** A timeline of only the group of `transaction`, complete at least from `fromMs` to `toMs`. */
   groupOf(transaction: Transaction, grouping: Grouping, fromMs: number, toMs: number): Timeline {
-    const near = list(this.timeline, fromMs, toMs, FEW);
-    if (near.length === FEW) return (this.#indexes ??= new Indexes()).groupOf(transaction, grouping, this);
-    let group = EMPTY_TIMELINE;
-    for (let entry; (entry = near.pop());) {
-      if (entry.kind === "transaction" && grouping.joins(entry, transaction)) group = insert(group, entry);
+    // Most transactions are alone in their group, and the newest few links show that without a list being made.
+    let link = this.timeline;
+    while (link.newest && link.newest.timeMs >= fromMs && !grouping.joins(link.newest, transaction)) {
+      link = link.before!;
     }
-    return group;
+    if (link.newest ? link.newest.timeMs < fromMs : link.size === 0) return EMPTY_TIMELINE;
+    return this.#gather(transaction, grouping, fromMs, toMs);
   }
 
   /** What a sweep leaves, oldest first. */
   entries(): Entry[] {
     return list(this.timeline, this.keptFromMs, Infinity).concat(this.#newestForgotten()).reverse();
+  }
+
+  #gather(transaction: Transaction, grouping: Grouping, fromMs: number, toMs: number): Timeline {
+    const near = list(this.timeline, fromMs, toMs, FEW);
+    if (near.length === FEW) return (this.#indexes ??= new Indexes()).groupOf(transaction, grouping, this);
+    return timelineOf(near.filter((entry) => grouping.joins(entry, transaction)).reverse());
   }
 
   #keptCount(): number {

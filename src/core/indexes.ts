@@ -5,7 +5,7 @@ import type { Transaction } from "./types.ts";
 /** Two ways to say which transactions share a window. Both are pure, and they agree. */
 export interface Grouping {
   /** Whether `earlier` is in the group of `transaction`. */
-  readonly joins: (earlier: Transaction, transaction: Transaction) => boolean;
+  readonly joins: (earlier: Entry, transaction: Transaction) => boolean;
   /** The name of its group, if it is in one. */
   readonly keyOf: (transaction: Transaction) => string | undefined;
 }

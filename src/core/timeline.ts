@@ -38,11 +38,13 @@ export function replace(timeline: Timeline, old: Entry, entry: Entry): Timeline 
 /** What the entries from one time to another add up to. */
 export function sum(timeline: Timeline, measure: Measure, fromMs: number, toMs: number): number {
   let result = 0;
+  let endMs = Infinity;
   for (; timeline.newest; timeline = timeline.before!) {
-    if (timeline.newest.timeMs < fromMs) return result;
-    if (timeline.newest.timeMs <= toMs) result += weigh(timeline.newest, measure);
+    endMs = timeline.newest.timeMs;
+    if (endMs < fromMs) return result;
+    if (endMs <= toMs) result += weigh(timeline.newest, measure);
   }
-  return result + sumTree(timeline.tree, measure, fromMs, toMs);
+  return result + sumTree(timeline.tree, measure, fromMs, toMs, endMs);
 }
 
 /** The entries from one time to another, newest first, up to `max` of them. */

@@ -10,7 +10,7 @@ export interface Tree extends Readonly<Record<Measure, number>> {
   readonly first: Entry | undefined;
 }
 
-const WIDTH = 32;
+const WIDTH = 16;
 
 export const EMPTY_TREE: Tree = node([], []);
 
@@ -26,8 +26,11 @@ export function edit(tree: Tree, entry: Entry, change: (entries: readonly Entry[
   return roots[0]!;
 }
 
-/** The sum from one time to another. It only adds, so money outside the span cannot cost it precision. */
-export function sumTree(tree: Tree, measure: Measure, fromMs: number, toMs: number, endMs = Infinity): number {
+/**
+ * The sum from one time to another, in a tree with nothing later than `endMs`.
+ * It only adds, so money outside the span cannot cost it precision.
+ */
+export function sumTree(tree: Tree, measure: Measure, fromMs: number, toMs: number, endMs: number): number {
   const { entries, children } = tree;
   let result = 0;
   for (let index = entries.length - 1; index >= 0 && entries[index]!.timeMs >= fromMs; index--) {
@@ -35,7 +38,7 @@ export function sumTree(tree: Tree, measure: Measure, fromMs: number, toMs: numb
   }
   for (let index = children.length - 1; index >= 0 && endMs >= fromMs; index--) {
     const child = children[index]!, startMs = child.first!.timeMs;
-    if (startMs >= fromMs && endMs <= toMs) result += child[measure];
+    if (startMs >= fromMs && endMs <= toMs) result += measureOf(child, measure);
     else if (startMs <= toMs) result += sumTree(child, measure, fromMs, toMs, endMs);
     endMs = startMs;
   }
@@ -52,6 +55,11 @@ export function listTree({ entries, children }: Tree, fromMs: number, toMs: numb
     if (startMs <= toMs) listTree(children[index]!, fromMs, toMs, max, found);
     if (startMs < fromMs) break;
   }
+}
+
+/** The same as `tree[measure]`, which takes several times as long. */
+function measureOf(tree: Tree, measure: Measure): number {
+  return measure === "total" ? tree.total : measure === "count" ? tree.count : tree.size;
 }
 
 function node(entries: readonly Entry[], children: readonly Tree[]): Tree {

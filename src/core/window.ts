@@ -22,8 +22,12 @@ export interface WindowLimit {
 /** Makes a rule that is broken if any window that holds the transaction, however late it comes, would go over. */
 export function windowRule(limit: WindowLimit): Rule & WindowLimit {
   const { measure, max, windowMs, same = [], appliesTo = () => true, skipAllowListed } = limit;
+  const { merchant, amount, mcc, country } = Object.fromEntries(same.map((field) => [field, true]));
   const grouping: Grouping = {
-    joins: (earlier, transaction) => same.every((field) => earlier[field] === transaction[field]) && appliesTo(earlier),
+    joins: (a, b) =>
+      a.kind === "transaction" && (!amount || a.amount === b.amount) && (!merchant || a.merchant === b.merchant) &&
+      (!mcc || a.mcc === b.mcc) &&
+      (!country || a.country === b.country) && appliesTo(a),
     keyOf: (transaction) =>
       appliesTo(transaction) ? JSON.stringify(same.map((field) => transaction[field])) : undefined,
   };

@@ -12,9 +12,7 @@ export interface LongLine {
 
 /** The lines of a stream, in batches. Each batch comes before any more input is waited for. */
 export async function* readLines(bytes: Bytes, onWindows1252?: () => void): AsyncGenerator<string[] | LongLine> {
-  const stream: TransformStream<string, string> = new TextLineStream();
-  const writer = stream.writable.getWriter();
-  const reader = stream.readable.getReader();
+  const split = lineSplitter();
   let afterCr = false;
   for await (const block of wholeLines(withoutUtf16(bytes))) {
     let text = block instanceof Uint8Array ? decodeLines(block, onWindows1252) : "";
@@ -23,6 +21,16 @@ export async function* readLines(bytes: Bytes, onWindows1252?: () => void): Asyn
     // The stream's own `allowCR` would hold back a line that ends in CR until more input came.
     if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
 
+    yield block instanceof Uint8Array ? await split(text) : block;
+  }
+}
+
+/** Gives a function that passes whole lines through one `TextLineStream`, and waits for no more than those. */
+function lineSplitter(): (text: string) => Promise<string[]> {
+  const stream: TransformStream<string, string> = new TextLineStream();
+  const writer = stream.writable.getWriter();
+  const reader = stream.readable.getReader();
+  return async (text) => {
     const lines: string[] = [];
     void writer.write(text);
     for (let unread = text.length; unread > 0;) {
@@ -30,8 +38,8 @@ export async function* readLines(bytes: Bytes, onWindows1252?: () => void): Asyn
       lines.push(line);
       unread -= line.length + 1;
     }
-    yield block instanceof Uint8Array ? lines : block;
-  }
+    return lines;
+  };
 }
 
 /** Cuts a stream into blocks that end at a line end, and drops what it has of a line as soon as that is too long. */

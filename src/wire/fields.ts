@@ -7,9 +7,17 @@ export class Refusal {
   constructor(readonly error: string) {}
 }
 
-/** The form in which all spellings of a key are equal. */
+const MAX_KEYS = 1000;
+const foldedKeys = new Map<string, string>();
+
+/** The form in which all spellings of a key are equal. A file has few keys, so they are remembered. */
 export function foldKey(key: string): string {
-  return key.toLowerCase().replace(/[-_]/g, "");
+  let folded = foldedKeys.get(key);
+  if (folded === undefined) {
+    folded = key.toLowerCase().replace(/[-_]/g, "");
+    if (foldedKeys.size < MAX_KEYS && key.length < 32) foldedKeys.set(key, folded);
+  }
+  return folded;
 }
 
 /** A key as it was written, folded, and its value. */
@@ -23,13 +31,13 @@ export function fieldsOf(name: string, json: unknown): Field[] {
   if (typeof json !== "object" || json === null || Object.getPrototypeOf(json) !== Object.prototype) {
     refuse(name, "a JSON object", json);
   }
-  return Object.entries(json).map(([key, json]) => ({ key, folded: foldKey(key), json }));
+  return Object.keys(json).map((key) => ({ key, folded: foldKey(key), json: (json as Record<string, unknown>)[key] }));
 }
 
-/** The fields that spell one of `names`. */
-export function named(fields: readonly Field[], ...names: string[]): Field[] {
-  const folded = names.map(foldKey);
-  return fields.filter((field) => folded.includes(field.folded));
+/** The fields that spell `name`. */
+export function named(fields: readonly Field[], name: string): Field[] {
+  const folded = foldKey(name);
+  return fields.filter((field) => field.folded === folded);
 }
 
 export function required<T>(fields: readonly Field[], name: string, value: Value<T>): T {
@@ -44,17 +52,25 @@ export function optional<T>(fields: readonly Field[], name: string, value: Value
 
 /** The one value of all these spellings of a field. */
 export function agreed<T>(spellings: readonly Field[], name: string, { read, expected }: Value<T>): T | undefined {
-  const values = spellings.map(({ json }) => read(json) ?? refuse(name, expected, json));
-  const asText = (value: unknown): string => Array.isArray(value) ? JSON.stringify(value) : String(value);
-  const other = spellings.find((_, index) => index > 0 && asText(values[index]) !== asText(values[0]));
-  if (other) throw new Refusal(`${name} must have one value, got ${show(spellings[0]!.json)} and ${show(other.json)}`);
-  return values[0];
+  let value: T | undefined;
+  for (const { json } of spellings) {
+    const next = read(json) ?? refuse(name, expected, json);
+    if (value !== undefined && asText(next) !== asText(value)) {
+      throw new Refusal(`${name} must have one value, got ${show(spellings[0]!.json)} and ${show(json)}`);
+    }
+    value ??= next;
+  }
+  return value;
 }
 
 export function refuseUnknown(fields: readonly Field[], operation: string, ...names: string[]): void {
-  const known = new Set(named(fields, ...names, "account-id"));
-  const unknown = fields.find((field) => !known.has(field));
+  const known = [...names, "account-id"].map(foldKey);
+  const unknown = fields.find((field) => !known.includes(field.folded));
   if (unknown) throw new Refusal(`${operation} takes ${names.join(", ")} and account-id, got ${excerpt(unknown.key)}`);
+}
+
+function asText(value: unknown): string {
+  return Array.isArray(value) ? JSON.stringify(value) : String(value);
 }
 
 function refuse(name: string, expected: string, json: unknown): never {

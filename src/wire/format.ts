@@ -1,20 +1,13 @@
 import type { Account, Decision, Invalid, Operation, Reason } from "../core/types.ts";
 import { quote } from "./quote.ts";
 
-// The fixed parts of an answer are few and long, since it is their number that takes the time.
-const KEBAB_CASE = {
-  active: '"active-card": true, "available-limit": ',
-  inactive: '"active-card": false, "available-limit": ',
-  allowListed: ', "allow-listed": ',
-  denyList: ', "deny-list": ',
-};
-const CAMEL_CASE = {
-  active: '"activeCard": true, "availableLimit": ',
-  inactive: '"activeCard": false, "availableLimit": ',
-  allowListed: ', "allowListed": ',
-  denyList: ', "denyList": ',
-};
+// The parts of an answer are few and long, since it is their number that takes the time.
+const START = '{"account": {';
+const KEBAB_CASE = spelling("active-card", "available-limit", "allow-listed", "deny-list");
+const CAMEL_CASE = spelling("activeCard", "availableLimit", "allowListed", "denyList");
 
+/** The end of an answer that has one violation and nothing after it. */
+const endings = new Map<string, string>();
 /** A deny list is in every answer for its account, and may run to a megabyte. */
 const denyLists = new WeakMap<readonly string[], string>();
 
@@ -35,23 +28,54 @@ export function formatError({ error }: Invalid, line?: number): string {
   return line === undefined ? error : `line ${line}: ${error}`;
 }
 
-export function formatDecision({ account, violations, replayed, shadow, reasons }: Decision, named: boolean): string {
-  const state = account ? formatAccount(account, named) : "";
-  if (violations.length === 0 && !replayed && !shadow) return `{"account": {${state}}, "violations": []}\n`;
-  let answer = `{"account": {${state}}, "violations": ${formatList(violations, quote)}`;
-  if (replayed) answer += ', "replayed": true';
-  if (shadow) answer += `, "shadow": ${formatList(shadow, quote)}`;
-  if (reasons) answer += `, "reasons": ${formatList(reasons, formatReason)}`;
-  return answer + "}\n";
+export function formatDecision(decision: Decision, named: boolean): string {
+  const { account, violations, replayed, shadow, reasons } = decision;
+  const start = account ? formatAccount(account, named) : START;
+  if (violations.length > 1 || replayed || shadow || reasons) return start + formatEnding(decision);
+  const key = violations[0] ?? "";
+  let ending = endings.get(key);
+  if (!ending) endings.set(key, ending = formatEnding(decision));
+  return start + ending;
 }
 
 function formatAccount(account: Account, named: boolean): string {
   const keys = account.camelCase ? CAMEL_CASE : KEBAB_CASE;
-  let state = named && account.id !== undefined ? `"id": ${quote(account.id)}, ` : "";
-  state += (account.activeCard ? keys.active : keys.inactive) + account.availableLimit;
-  if (account.allowListed !== undefined) state += keys.allowListed + account.allowListed;
-  if (account.denyList) state += keys.denyList + formatDenyList(account.denyList.names);
-  return state;
+  const card = account.activeCard ? keys.active : keys.inactive;
+  let text = named && account.id !== undefined ? `${START}"id": ${quote(account.id)}, ${card.text}` : card.withStart;
+  text += account.availableLimit;
+  if (account.allowListed !== undefined) text += keys.allowListed + account.allowListed;
+  if (account.denyList) text += keys.denyList + formatDenyList(account.denyList.names);
+  return text;
+}
+
+function formatEnding({ violations, replayed, shadow, reasons }: Decision): string {
+  return [
+    `}, "violations": ${formatList(violations, quote)}`,
+    replayed ? ', "replayed": true' : "",
+    shadow ? `, "shadow": ${formatList(shadow, quote)}` : "",
+    reasons ? `, "reasons": ${formatList(reasons, formatReason)}` : "",
+    "}\n",
+  ].join("");
+}
+
+interface Spelling {
+  readonly active: { readonly text: string; readonly withStart: string };
+  readonly inactive: Spelling["active"];
+  readonly allowListed: string;
+  readonly denyList: string;
+}
+
+function spelling(activeCard: string, availableLimit: string, allowListed: string, denyList: string): Spelling {
+  const card = (isActive: boolean): Spelling["active"] => {
+    const text = `"${activeCard}": ${isActive}, "${availableLimit}": `;
+    return { text, withStart: [START, text].join("") };
+  };
+  return {
+    active: card(true),
+    inactive: card(false),
+    allowListed: `, "${allowListed}": `,
+    denyList: `, "${denyList}": `,
+  };
 }
 
 function formatDenyList(names: readonly string[]): string {
@@ -68,5 +92,5 @@ function formatReason({ violation, observed, limit, retryAtMs }: Reason): string
 }
 
 function formatList<T>(items: readonly T[], format: (item: T) => string): string {
-  return `[${items.length === 1 ? format(items[0]!) : items.map(format).join(", ")}]`;
+  return `[${items.map(format).join(", ")}]`;
 }

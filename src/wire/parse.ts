@@ -55,7 +55,7 @@ function readCreation(body: unknown, beside: readonly Field[]): Creation {
   const given = fields.filter(({ json }) => json !== null);
   return {
     kind: "account",
-    accountId: agreed([...named(fields, "id", "account-id"), ...beside], "id", ID),
+    accountId: agreed([...named(fields, "id"), ...named(fields, "account-id"), ...beside], "id", ID),
     activeCard: required(fields, "active-card", BOOLEAN),
     availableLimit: required(fields, "available-limit", LIMIT),
     allowListed: optional(given, "allow-listed", BOOLEAN),

@@ -3,16 +3,19 @@
 // Whatever it accepts, `parseOperation` reads alike; all else it leaves to that.
 import type { Transaction } from "../core/types.ts";
 import { foldKey } from "./fields.ts";
-import { midnightMs } from "./time.ts";
+import { midnightMs, parseTime } from "./time.ts";
 import { foldMerchant } from "./values.ts";
 
 const TEXT = String.raw`"([^"\\\x00-\x1f]{1,1024})"`;
+/** Text that needs neither trimming nor Unicode normalization. */
+const PLAIN_TEXT = String.raw`"(?! )([ !#-[\]-~\xa1-\u02ff]{1,1024})(?<! )"`;
+const UTC_TIME = String.raw`"(\d\d\d\d-\d\d-\d\d)T((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d\d\d)?)Z"`;
 const NUMBER = String.raw`([1-9]\d{0,14})`;
 /** The pattern of each field's value, by its folded key. */
 const VALUES = new Map([
-  ["merchant", TEXT],
+  ["merchant", `(?:${PLAIN_TEXT}|${TEXT})`],
   ["amount", NUMBER],
-  ["time", String.raw`"(\d\d\d\d-\d\d-\d\d)T((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d\d\d)?)Z"`],
+  ["time", `(?:${UTC_TIME}|${TEXT}|${NUMBER})`],
   ["accountid", `(?:${TEXT}|${NUMBER})`],
   ["transactionid", `(?:${TEXT}|${NUMBER})`],
   ["mcc", String.raw`([1-9]\d{0,3})`],
@@ -39,14 +42,16 @@ export function parseUsual(line: string): Transaction | undefined {
   const match = layout?.pattern.exec(line) ?? (FLAT.test(line) && (layout = layoutOf(line))?.pattern.exec(line));
   if (!match) return undefined;
   const { at } = layout!;
-  const name = match[at.merchant]!, merchant = foldMerchant(name);
-  const timeMs = timeOf(match[at.time]!, match[at.time + 1]!);
+  const plain = match[at.merchant];
+  const merchant = plain?.toLowerCase() ?? detach(foldMerchant(match[at.merchant + 1]!));
+  const date = match[at.time];
+  const timeMs = date ? timeOf(date, match[at.time + 1]!) : parseTime(match[at.time + 2] ?? match[at.time + 3]);
   if (merchant === "" || timeMs === undefined) return undefined;
   return {
     kind: "transaction",
     accountId: at.accountid ? detach(match[at.accountid]) ?? digits(match[at.accountid + 1]!) : undefined,
     transactionId: at.transactionid ? detach(match[at.transactionid] ?? match[at.transactionid + 1]) : undefined,
-    merchant: merchant === name ? detach(name) : merchant,
+    merchant: merchant === plain ? detach(merchant) : merchant,
     amount: digits(match[at.amount]!),
     timeMs,
     mcc: at.mcc ? digits(match[at.mcc]!) : undefined,

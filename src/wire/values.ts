@@ -49,8 +49,7 @@ export const DENY_LIST: Value<readonly string[]> = {
 
 /** The form in which two spellings of one merchant are equal. */
 export function foldMerchant(name: string): string {
-  // Text with nothing above U+02FF is in NFC already, and asking takes longer than looking.
-  return (/[\u0300-\uffff]/.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+  return name.trim().normalize("NFC").toLowerCase();
 }
 
 export function foldCountry(code: string): string {
