@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["policy", () => import("./src/commands/policy.ts")],
   ["backtest", () => import("./src/commands/backtest.ts")],
   ["serve", () => import("./src/commands/serve.ts")],
+  ["worker", () => import("./src/commands/worker.ts")],
 ]);
 
 async function main(args: readonly string[], streams: Streams): Promise<number> {

@@ -1,6 +1,7 @@
 // Measures dist/authorize as a whole process, in turn with its baselines. `make bench` builds them all and runs this.
 // Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines. See docs/performance.md.
-import { inTurn, type Job, output, report, ROUNDS, startServer, timed, times } from "./measure.ts";
+import { startListener } from "../scripts/processes.ts";
+import { inTurn, type Job, output, report, ROUNDS, timed, times } from "./measure.ts";
 import { HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
 
 const MILLION = 1_000_000;
@@ -26,7 +27,7 @@ async function compare(what: string, subject: Job, baseline: Job, rounds = ROUND
 }
 
 async function load(command: readonly string[]): Promise<{ rate: number; p99Ms: number }> {
-  await using server = await startServer(command);
+  await using server = await startListener(command);
   const body = usual(1000, 1000).map(spaced).toArray().join("");
   await (await fetch(`${server.url}/operations`, { method: "POST", body })).text();
   const text = await output(["wrk", "-t1", "-c32", "-d5s", "-s", "bench/transactions.lua", server.url]);

@@ -1,5 +1,3 @@
-import { TextLineStream } from "@std/streams/text-line-stream";
-
 export const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
 
 export interface Job {
@@ -43,20 +41,6 @@ export function timed({ command, input }: Job): () => Promise<{ seconds: number;
     const report = await output(["sh", "-c", script, input, ...command]);
     const seconds = (performance.now() - startMs) / 1000;
     return { seconds, bytes: Number(report.match(/\d+(?= +maximum resident)/)) * (isMac ? 1 : 1024) };
-  };
-}
-
-/** Starts a program that says where it listens. */
-export async function startServer([program, ...args]: readonly string[]): Promise<{ url: string } & AsyncDisposable> {
-  const child = new Deno.Command(program!, { args, stdout: "piped" }).spawn();
-  const lines = child.stdout.pipeThrough(new TextDecoderStream()).pipeThrough<string>(new TextLineStream());
-  const { value = "" } = await lines.getReader().read();
-  return {
-    url: value.replace("listening on ", ""),
-    async [Symbol.asyncDispose]() {
-      child.kill();
-      await child.status;
-    },
   };
 }
 

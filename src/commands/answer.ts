@@ -26,6 +26,7 @@ Commands:
   policy     check a policy file, and print the rules in force
   backtest   show what a new policy would have done
   serve      give the same answers over HTTP
+  worker     decide for a Restate cluster
 
 Example:
   echo '{"account": {"active-card": true, "available-limit": 100}}

@@ -1,25 +1,31 @@
 import { Failure } from "../cli/failure.ts";
-import type { Call, Usage } from "../cli/flags.ts";
+import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
 import { addressOf, listen } from "../cli/listen.ts";
 import { loadRules } from "../cli/policy_file.ts";
 import { type Streams, warn } from "../cli/streams.ts";
 import { createApp } from "../http/app.ts";
-import { inMemory } from "../http/backend.ts";
+import { type Backend, inMemory } from "../http/backend.ts";
 import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "../http/guard.ts";
 import { Ledger } from "../ledger.ts";
+import { parseDuration } from "../wire/duration.ts";
+
+/** Well within the hour for which Restate keeps an idempotency key. */
+const MAX_TIMEOUT_MS = 600_000;
 
 export const usage: Usage = {
   switches: [],
-  options: ["host", "port", "policy"],
+  options: ["host", "port", "policy", "cluster", "timeout"],
   maxFiles: 0,
   help: `Usage: authorize serve [OPTIONS]
 
-Gives the same answers over HTTP. Accounts are in memory and gone when it stops.
-GET /openapi.json describes the routes.
+Gives the same answers over HTTP. Without --cluster, accounts are in memory and
+gone when it stops. GET /openapi.json describes the routes.
 
   --host HOST        127.0.0.1 by default; beyond loopback, set AUTHORIZE_TOKEN
   --port PORT        8080 by default; 0 picks a free one
   --policy FILE      add or change rules; see authorize policy --help
+  --cluster URL,...  keep the accounts in Restate, through these ingress URLs
+  --timeout TIME     how long to wait for the cluster; 10s by default
 
 Example:
   authorize serve &
@@ -30,11 +36,27 @@ Example:
 export async function run(call: Call, streams: Streams): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
-  const backend = inMemory(new Ledger(await loadRules(call.options.policy, streams)));
+  const backend = await backendFor(call, streams);
   // An error's message could quote a request, so only its kind is logged.
   const app = createApp(backend, guard, (error) => warn(streams, `a request failed with ${error.name}`));
   await listen(address, app, streams).stopped;
   return 0;
+}
+
+async function backendFor({ options: { policy, cluster, timeout } }: Call, streams: Streams): Promise<Backend> {
+  if (cluster === undefined) {
+    if (timeout !== undefined) throw new Failure("--timeout goes only with --cluster");
+    return inMemory(new Ledger(await loadRules(policy, streams)));
+  }
+  if (policy !== undefined) {
+    throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
+  }
+  const timeoutMs = parseDuration((timeout ?? "10s").replace(/^\d+$/, "$&s"));
+  if (!(timeoutMs <= MAX_TIMEOUT_MS)) {
+    throw new Failure(`--timeout must be from 1ms to 10m, such as 10s, got ${timeout}`);
+  }
+  const { inCluster } = await import("../cluster/backend.ts");
+  return inCluster(cluster.split(",").map((url) => parseUrl("--cluster", url)), timeoutMs);
 }
 
 function guardFor(hostname: string, token: string | undefined): Guard {

@@ -28,7 +28,10 @@ export function inMemory(ledger: Ledger): Backend {
   };
 }
 
-export function answerTo({ operation, line }: Omit<Input, "text">, decision: Decision | Invalid): Answer {
+export function answerTo(
+  { operation, line }: Pick<Input, "operation"> & Partial<Input>,
+  decision: Decision | Invalid,
+): Answer {
   const text = formatAnswer(decision, operation, line);
   if ("error" in decision) return { text, outcome: "invalid", violations: ["invalid-operation"] };
   const { violations, replayed, shadow } = decision;

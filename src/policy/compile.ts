@@ -1,8 +1,9 @@
 import { builtInRules } from "../core/rules.ts";
 import type { Rule, Transaction } from "../core/types.ts";
 import { type WindowLimit, windowRule } from "../core/window.ts";
+import { formatDuration, parseDuration } from "../wire/duration.ts";
 import { foldCountry, foldMerchant } from "../wire/values.ts";
-import { type Conditions, formatDuration, parseDuration, type RuleSpec } from "./schema.ts";
+import type { Conditions, RuleSpec } from "./schema.ts";
 
 type Test = (transaction: Transaction) => boolean;
 

@@ -1,19 +1,8 @@
 // The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
 import * as z from "zod";
+import { DURATION, parseDuration } from "../wire/duration.ts";
 
-const UNIT_MS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
-const DURATION = /^([1-9]\d*)(ms|s|m|h|d)$/;
-const MAX_WINDOW_MS = 3660 * UNIT_MS.d;
-
-export function parseDuration(text: string): number {
-  const [, count, unit] = DURATION.exec(text) ?? [];
-  return Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS];
-}
-
-export function formatDuration(durationMs: number): string {
-  const [unit, unitMs] = Object.entries(UNIT_MS).find(([, unitMs]) => durationMs % unitMs === 0)!;
-  return durationMs / unitMs + unit;
-}
+const MAX_WINDOW_MS = parseDuration("3660d");
 
 // Each `error` completes the sentence "KEY must be ...".
 const fromDigits = (value: unknown): unknown =>

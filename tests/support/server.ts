@@ -1,35 +1,22 @@
 import { assertEquals } from "@std/assert";
-import { encode, linesOf, start } from "./program.ts";
+import { startListener } from "../../scripts/processes.ts";
+import { encode, PROGRAM } from "./program.ts";
 
 /** Starts a listening command of the real program on a free port. */
 export async function listening(args, options = {}) {
   const port = args.includes("--port") ? [] : ["--port", "0"];
-  const child = start([...args, ...port], { stdin: "null", ...options });
-  const logs = new Response(child.stderr).text();
-  const lines = linesOf(child.stdout);
-  const url = (await lines.next()).value?.match(/http:\S+/)[0];
-  if (!url) throw new Error(await logs);
-  let hasEnded = false;
-  const ended = child.status.then(async ({ code }) => {
-    hasEnded = true;
-    await Array.fromAsync(lines);
-    return { code, logs: await logs };
-  });
+  const server = await startListener([...PROGRAM, ...args, ...port], { stderr: "piped", ...options });
+  const { url } = server;
   const send = async (path, init) => {
     const response = await fetch(url + path, init);
     return { status: response.status, headers: response.headers, text: await response.text() };
   };
   return {
     url,
-    lines,
     get: (path, headers) => send(path, { headers }),
     post: (path, body, headers) =>
       send(path, { method: "POST", headers, body: body.constructor === Object ? JSON.stringify(body) : body }),
-    stop(signal = "SIGTERM") {
-      if (!hasEnded) child.kill(signal);
-      hasEnded = true;
-      return ended;
-    },
+    stop: async (signal) => ({ code: await server.stop(signal), logs: await server.stderr() }),
   };
 }
 

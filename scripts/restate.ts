@@ -1,0 +1,61 @@
+// Three Restate nodes on loopback. RESTATE_SERVER names the program.
+import { eventually, type Running, running } from "./processes.ts";
+
+const NODES = [0, 1, 2];
+
+export class Restate {
+  readonly adminUrl: string;
+  readonly ingressUrls: string[];
+  readonly #nodes: Running[] = [];
+
+  /** @param ports Nine: three for the nodes to talk on, three for ingress, three for administration. */
+  constructor(readonly folder: string, readonly ports: readonly number[]) {
+    this.ingressUrls = NODES.map((node) => `http://127.0.0.1:${ports[3 + node]}`);
+    this.adminUrl = `http://127.0.0.1:${ports[6]}`;
+  }
+
+  /** Starts nodes, and waits until they take requests. */
+  async start(nodes = NODES): Promise<void> {
+    Deno.mkdirSync(this.folder, { recursive: true });
+    for (const node of nodes) {
+      const path = `${this.folder}/n${node + 1}`;
+      Deno.writeTextFileSync(`${path}.toml`, this.#configuration(node));
+      const args = ["-c", 'exec "$RESTATE_SERVER" --config-file "$0.toml" >>"$0.log" 2>&1', path];
+      this.#nodes[node] = running(new Deno.Command("sh", { args, stdin: "null", env: { DO_NOT_TRACK: "1" } }).spawn());
+    }
+    for (const url of [...nodes.map((node) => `${this.ingressUrls[node]}/restate/health`), `${this.adminUrl}/health`]) {
+      await eventually(async () => {
+        const response = await fetch(url, { signal: AbortSignal.timeout(2000) });
+        await response.body?.cancel();
+        if (!response.ok) throw new Error(`${url} gives ${response.status}; see the logs in ${this.folder}`);
+      });
+    }
+  }
+
+  async stop(signal: Deno.Signal, nodes = NODES): Promise<void> {
+    await Promise.all(nodes.map((node) => this.#nodes[node]?.stop(signal)));
+  }
+
+  #configuration(node: number): string {
+    return `node-name = "n${node + 1}"
+cluster-name = "authorize"
+base-dir = ${JSON.stringify(this.folder)}
+auto-provision = ${node === 0}
+default-replication = 2
+default-num-partitions = 4
+disable-telemetry = true
+listen-mode = "tcp"
+bind-ip = "127.0.0.1"
+advertised-host = "127.0.0.1"
+bind-port = ${this.ports[node]}
+rocksdb-total-memory-size = "512 MiB"
+shutdown-timeout = "5s"
+[metadata-client]
+addresses = ${JSON.stringify(NODES.map((other) => `http://127.0.0.1:${this.ports[other]}`))}
+[ingress]
+bind-port = ${this.ports[3 + node]}
+[admin]
+bind-port = ${this.ports[6 + node]}
+`;
+  }
+}

@@ -1,0 +1,90 @@
+import * as restate from "@restatedev/restate-sdk/fetch";
+import { authorize } from "../core/authorize.ts";
+import type { Account, Rule } from "../core/types.ts";
+import { type Answer, answerTo, answerToLookUp } from "../http/backend.ts";
+import { parseOperation } from "../wire/parse.ts";
+import { ID } from "../wire/values.ts";
+import { keyOf, OBJECT, type Request } from "./protocol.ts";
+import { load, store } from "./stored.ts";
+
+const STATE = "account";
+/** Restate cannot carry a value over 32 MiB, and would retry in vain. This leaves room for the longest deny list. */
+const MAX_STORED_BYTES = 16 * 1024 * 1024;
+const { binary } = restate.serde;
+
+/** The HTTP handler through which Restate runs one virtual object for each account. */
+export function createWorker(
+  rules: readonly Rule[],
+  identityKeys: string[] | undefined,
+  warn: (message: string) => void,
+): (request: globalThis.Request) => Promise<Response> {
+  const object = restate.object({
+    name: OBJECT,
+    handlers: {
+      async decide(ctx: restate.ObjectContext, request: Request): Promise<Answer> {
+        const stored = await ctx.get(STATE, binary);
+        const { answer, changed } = terminally(() => decide(ctx.key, stored, request, rules));
+        if (changed) ctx.set(STATE, changed, binary);
+        return answer;
+      },
+      lookUp: restate.createObjectSharedHandler(async (ctx: restate.ObjectSharedContext): Promise<Answer> => {
+        const stored = await ctx.get(STATE, binary);
+        return terminally(() => answerToLookUp(open(stored)));
+      }),
+    },
+    options: {
+      // By default Restate pauses an invocation that keeps failing, and its account stays locked until someone acts.
+      retryPolicy: { initialInterval: 100, maxInterval: 1000, maxAttempts: 120, onMaxAttempts: "kill" },
+      idempotencyRetention: { hours: 1 },
+      journalRetention: 0,
+    },
+  });
+  return restate.createEndpointHandler({
+    services: [object],
+    identityKeys,
+    logger({ level }, message, cause) {
+      if (level === "error" || (level === "warn" && cause instanceof Error)) warn(`${message} ${cause ?? ""}`.trim());
+    },
+  });
+}
+
+function decide(
+  key: string,
+  stored: Uint8Array | null,
+  { text, transactionId, explain }: Request,
+  rules: readonly Rule[],
+): { answer: Answer; changed?: Uint8Array } {
+  let operation = parseOperation(text);
+  if ("error" in operation || keyOf(operation.accountId ?? "") !== key) {
+    throw new RangeError("no operation of this account");
+  }
+  if (operation.kind === "transaction") {
+    operation = { ...operation, transactionId: ID.read(transactionId)?.toString() ?? operation.transactionId };
+  }
+
+  const account = open(stored);
+  const decision = authorize(account, operation, rules, explain);
+  const next = decision.account && decision.account !== account && new TextEncoder().encode(store(decision.account));
+  if (!next || (next.length === stored?.length && next.every((byte, at) => byte === stored[at]))) {
+    return { answer: answerTo({ operation }, decision) };
+  }
+  if ("amount" in operation && next.length > MAX_STORED_BYTES) {
+    return { answer: answerTo({ operation }, { account, violations: ["history-full"] }) };
+  }
+  return { answer: answerTo({ operation }, decision), changed: next };
+}
+
+function open(stored: Uint8Array | null): Account | undefined {
+  return stored ? load(new TextDecoder().decode(stored)) : undefined;
+}
+
+/** Pure code that fails once fails every time, so Restate must not try it again. */
+function terminally<T>(compute: () => T): T {
+  try {
+    return compute();
+  } catch (error) {
+    // Other errors' messages could quote the account.
+    const message = error instanceof RangeError ? error.message : "the stored account or the request is damaged";
+    throw new restate.TerminalError(message, { errorCode: 422 });
+  }
+}

@@ -1,0 +1,64 @@
+import { Failure, reasonOf } from "../cli/failure.ts";
+import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
+import { addressOf, listen } from "../cli/listen.ts";
+import { loadRules } from "../cli/policy_file.ts";
+import { print, type Streams, warn } from "../cli/streams.ts";
+import { createWorker } from "../cluster/object.ts";
+import { isLoopback } from "../http/guard.ts";
+
+const REGISTER_MS = 30_000;
+
+export const usage: Usage = {
+  switches: [],
+  options: ["host", "port", "policy", "register", "identity-key"],
+  maxFiles: 0,
+  help: `Usage: authorize worker [OPTIONS]
+
+Decides for a Restate cluster, which keeps the accounts. Clients reach it
+through authorize serve --cluster.
+
+  --host HOST            127.0.0.1 by default
+  --port PORT            9080 by default; 0 picks a free one
+  --policy FILE          add or change rules; see authorize policy --help
+  --register ADMIN_URL   tell the cluster of this worker
+  --identity-key KEY     the cluster's publickeyv1_...; needed beyond loopback
+
+Example:
+  authorize worker --register http://127.0.0.1:9070
+`,
+};
+
+export async function run(call: Call, streams: Streams): Promise<number> {
+  const { policy, register, "identity-key": keys } = call.options;
+  const address = addressOf(call, 9080);
+  const adminUrl = register && parseUrl("--register", register);
+  if (!keys && !isLoopback(address.hostname)) {
+    throw new Failure(`give --identity-key to listen on ${address.hostname}, which other machines can reach`);
+  }
+  if (adminUrl && ["0.0.0.0", "::"].includes(address.hostname)) {
+    throw new Failure("--register needs a --host at which the cluster can reach this worker");
+  }
+  const rules = await loadRules(policy, streams);
+  const worker = createWorker(rules, keys?.split(","), (message) => warn(streams, message));
+  const { url, stopped } = listen(address, { fetch: worker }, streams);
+  if (adminUrl) {
+    await registerAt(adminUrl, url);
+    print(streams, `registered at ${adminUrl}\n`);
+  }
+  await stopped;
+  return 0;
+}
+
+async function registerAt(adminUrl: string, uri: string): Promise<void> {
+  try {
+    const response = await fetch(`${adminUrl}/deployments`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ uri, use_http_11: true }),
+      signal: AbortSignal.timeout(REGISTER_MS),
+    });
+    if (!response.ok) throw new Error(`status ${response.status}, ${(await response.text()).slice(0, 300)}`);
+  } catch (error) {
+    throw new Failure(`cannot register at ${adminUrl}: ${reasonOf((error as Error).cause ?? error)}`);
+  }
+}
