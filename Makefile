@@ -1,10 +1,14 @@
 # Needs make, and either Deno 2.7 or later or npm. DENO=path chooses the Deno.
+PREFIX = /usr/local
+
 with-deno = sh scripts/with-deno.sh
 deno = $(with-deno) deno
+test-with = $(deno) test --allow-all --no-check
 restate-version = 1.8.1
 restate = .tools/restate-$(restate-version)/restate-server
 
-.PHONY: run test check build test-binary bench cluster test-cluster bench-cluster
+.PHONY: run test check build test-binary install uninstall dist test-dist checksums check-tag
+.PHONY: bench cluster test-cluster bench-cluster
 
 run:
 	@$(deno) run --quiet --allow-read --allow-net --allow-env main.ts $(ARGS)
@@ -21,7 +25,27 @@ build:
 	$(with-deno) sh scripts/build.sh main.ts dist/authorize
 
 test-binary: build
-	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(deno) test --allow-all --no-check tests/golden_test.ts
+	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/golden_test.ts tests/process_test.ts tests/help_test.ts
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 dist/authorize "$(DESTDIR)$(PREFIX)/bin/authorize"
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/authorize"
+
+# For this machine, or for TARGET=aarch64-apple-darwin and the like.
+dist:
+	$(with-deno) sh scripts/release.sh archive
+
+test-dist: dist
+	$(with-deno) sh scripts/release.sh test
+
+checksums:
+	sh scripts/release.sh checksums
+
+check-tag:
+	sh scripts/release.sh check-tag
 
 # Needs jq, wrk and /usr/bin/time. ARGS chooses sections.
 bench: build
@@ -31,10 +55,10 @@ bench: build
 
 # Three Restate nodes, a worker and a server on loopback, until Ctrl-C. ARGS go to the worker.
 cluster: build $(restate)
-	RESTATE_SERVER=$(restate) $(deno) run --allow-all scripts/cluster.ts $(ARGS)
+	RESTATE_SERVER=$(restate) exec $(deno) run --allow-all scripts/cluster.ts $(ARGS)
 
 test-cluster: build $(restate)
-	RESTATE_SERVER=$(restate) AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(deno) test --allow-all --no-check tests/cluster/
+	RESTATE_SERVER=$(restate) AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/cluster/
 
 bench-cluster: build $(restate)
 	RESTATE_SERVER=$(restate) $(deno) run --allow-all bench/cluster.ts

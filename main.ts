@@ -29,6 +29,7 @@ async function main(args: readonly string[], streams: Streams): Promise<number> 
 function checkForCommand(word = ""): void {
   const meant = nearest(word, [...COMMANDS.keys(), "help"]);
   if (!meant || exists(word)) return;
+  if (COMMANDS.has(word)) throw new Failure(`the command ${word} must come first, before any flag`);
   throw new Failure(`no command or file ${word} here; did you mean authorize ${meant === "help" ? "--help" : meant}?`);
 }
 

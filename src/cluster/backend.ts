@@ -2,7 +2,7 @@ import type { Id } from "../core/types.ts";
 import { type Answer, answerTo, type Backend } from "../http/backend.ts";
 import { HttpError } from "../http/responses.ts";
 import type { Input } from "../read.ts";
-import { keyOf, OBJECT, type Request } from "./protocol.ts";
+import { type Call, keyOf, OBJECT } from "./protocol.ts";
 
 /** How long one node gets before the next is asked. The call goes on in Restate, and the next node attaches to it. */
 const ATTEMPT_MS = 2000;
@@ -17,7 +17,7 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Backend {
   let turn = 0;
 
   /** Calls a handler until a node answers. All attempts have one idempotency key, so it runs at most once. */
-  async function call(path: string, request: Request | undefined, limitMs = timeoutMs): Promise<Answer> {
+  async function call(path: string, request: Call | undefined, limitMs = timeoutMs): Promise<Answer> {
     const deadlineMs = performance.now() + limitMs;
     const headers = request && { "content-type": "application/json", "idempotency-key": crypto.randomUUID() };
     const init = { method: "POST", headers, body: request && JSON.stringify(request) };

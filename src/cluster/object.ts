@@ -4,7 +4,7 @@ import type { Account, Rule } from "../core/types.ts";
 import { type Answer, answerTo, answerToLookUp } from "../http/backend.ts";
 import { parseOperation } from "../wire/parse.ts";
 import { ID } from "../wire/values.ts";
-import { keyOf, OBJECT, type Request } from "./protocol.ts";
+import { type Call, keyOf, OBJECT } from "./protocol.ts";
 import { load, store } from "./stored.ts";
 
 const STATE = "account";
@@ -17,13 +17,13 @@ export function createWorker(
   rules: readonly Rule[],
   identityKeys: string[] | undefined,
   warn: (message: string) => void,
-): (request: globalThis.Request) => Promise<Response> {
+): (request: Request) => Promise<Response> {
   const object = restate.object({
     name: OBJECT,
     handlers: {
-      async decide(ctx: restate.ObjectContext, request: Request): Promise<Answer> {
+      async decide(ctx: restate.ObjectContext, call: Call): Promise<Answer> {
         const stored = await ctx.get(STATE, binary);
-        const { answer, changed } = terminally(() => decide(ctx.key, stored, request, rules));
+        const { answer, changed } = terminally(() => decide(ctx.key, stored, call, rules));
         if (changed) ctx.set(STATE, changed, binary);
         return answer;
       },
@@ -39,19 +39,21 @@ export function createWorker(
       journalRetention: 0,
     },
   });
-  return restate.createEndpointHandler({
+  const endpoint = restate.createEndpointHandler({
     services: [object],
     identityKeys,
     logger({ level }, message, cause) {
       if (level === "error" || (level === "warn" && cause instanceof Error)) warn(`${message} ${cause ?? ""}`.trim());
     },
   });
+  // The SDK listens to a request's signal, which Deno.serve aborts after every response and prints a warning about.
+  return ({ url, method, headers, body }) => endpoint(new Request(url, { method, headers, body }));
 }
 
 function decide(
   key: string,
   stored: Uint8Array | null,
-  { text, transactionId, explain }: Request,
+  { text, transactionId, explain }: Call,
   rules: readonly Rule[],
 ): { answer: Answer; changed?: Uint8Array } {
   let operation = parseOperation(text);

@@ -4,7 +4,7 @@ import type { Id } from "../core/types.ts";
 export const OBJECT = "Account";
 
 /** An operation on its way to a worker. The worker parses it again, so that it trusts no caller. */
-export interface Request {
+export interface Call {
   readonly text: string;
   /** From an `Idempotency-Key`, where the text has none. */
   readonly transactionId?: string;

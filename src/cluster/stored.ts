@@ -1,7 +1,7 @@
 // An account as Restate keeps it. Every version that was ever released must go on opening: see testdata/stored/.
-import type { Entry } from "../core/entry.ts";
-import { History } from "../core/history.ts";
-import { timelineOf } from "../core/timeline.ts";
+import type { Entry } from "../core/history/entry.ts";
+import { History } from "../core/history/history.ts";
+import { timelineOf } from "../core/history/timeline.ts";
 import type { Account, Id } from "../core/types.ts";
 import { denyListOf } from "../wire/parse.ts";
 

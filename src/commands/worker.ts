@@ -35,6 +35,9 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   if (!keys && !isLoopback(address.hostname)) {
     throw new Failure(`give --identity-key to listen on ${address.hostname}, which other machines can reach`);
   }
+  if (keys?.split(",").some((key) => !key.startsWith("publickeyv1_"))) {
+    throw new Failure("--identity-key must be the publickeyv1_... that Restate logs when it starts");
+  }
   if (adminUrl && ["0.0.0.0", "::"].includes(address.hostname)) {
     throw new Failure("--register needs a --host at which the cluster can reach this worker");
   }

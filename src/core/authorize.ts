@@ -1,5 +1,5 @@
-import type { Entry } from "./entry.ts";
-import { History } from "./history.ts";
+import type { Entry } from "./history/entry.ts";
+import { History } from "./history/history.ts";
 import type {
   Account,
   Creation,

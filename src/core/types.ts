@@ -1,4 +1,4 @@
-import type { History } from "./history.ts";
+import type { History } from "./history/history.ts";
 
 /** Names an account or a transaction. `7` and `"7"` are the same id. */
 export type Id = string | number;

@@ -1,6 +1,6 @@
-import { weigh } from "./entry.ts";
-import type { Grouping } from "./indexes.ts";
-import { sum, type Timeline } from "./timeline.ts";
+import { weigh } from "./history/entry.ts";
+import type { Grouping } from "./history/indexes.ts";
+import { sum, type Timeline } from "./history/timeline.ts";
 import type { Account, Rule, Transaction } from "./types.ts";
 
 /** A cap on the approved transactions in any window of time. */

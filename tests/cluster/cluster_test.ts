@@ -215,6 +215,7 @@ test("after a stop and start of everything, every account and its windows are wh
     /94\}, "violations": \[\], "replayed": true\}\n.*"high-frequency-small-interval", "doubled-transaction"/,
   );
   await stopAll("SIGTERM");
+  for (const process of [worker, ...servers]) assertEquals(await process.stop(), { code: 0, logs: "" });
   await startAll();
   assertEquals((await servers[0].post("/operations?explain", probes)).text, text);
 });

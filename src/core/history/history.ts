@@ -1,7 +1,7 @@
 import type { Entry } from "./entry.ts";
 import { type Grouping, Indexes } from "./indexes.ts";
 import { EMPTY_TIMELINE, insert, list, replace, sum, type Timeline, timelineOf } from "./timeline.ts";
-import type { Credit, Transaction } from "./types.ts";
+import type { Credit, Transaction } from "../types.ts";
 
 /** Below so many entries, looking at each is quicker than keeping an index. */
 const FEW = 32;

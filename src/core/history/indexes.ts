@@ -1,6 +1,6 @@
 import type { Entry } from "./entry.ts";
 import { EMPTY_TIMELINE, insert, replace, type Timeline } from "./timeline.ts";
-import type { Transaction } from "./types.ts";
+import type { Transaction } from "../types.ts";
 
 /** Two ways to say which transactions share a window. Both are pure, and they agree. */
 export interface Grouping {

@@ -1,4 +1,4 @@
-import type { Credit, Transaction } from "./types.ts";
+import type { Credit, Transaction } from "../types.ts";
 
 /** An approval, as it is remembered. */
 export type Entry = Transaction | Credit | (Omit<Transaction, "kind"> & { readonly kind: "reversed" });
