@@ -19,7 +19,7 @@ test:
 check:
 	$(deno) fmt --check
 	$(deno) lint
-	$(deno) check --frozen main.ts src/ bench/ scripts/
+	$(deno) check --quiet --frozen main.ts src/ bench/ scripts/
 
 build:
 	$(with-deno) sh scripts/build.sh main.ts dist/authorize

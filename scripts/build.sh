@@ -33,7 +33,7 @@ if [ -z "${SELF_EXTRACTING:-}" ]; then
     exit
   fi
   grep -q '^Download .*denort' "$work/log" && grep -q 'Setting up base binary' "$work/log" ||
-    fail "$(cat "$work/log")"
+    fail "$(sed '/^Stack backtrace/,$d' "$work/log")"
   problem="deno compile could not download its runtime"
   [ -z "${RELEASE:-}${TARGET:-}" ] || fail "$problem, which a release needs. DENORT_BIN can name a local copy."
   echo "$problem, so $output will be a self-extracting file instead" >&2

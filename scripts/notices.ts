@@ -26,8 +26,7 @@ for (const id of ids) {
   notices.set(id, Deno.readTextFileSync(`${folder}/${file}`).trim());
 }
 
-const mit =
-  [...notices.values()].join("\n").match(/Permission is hereby granted.*?DEALINGS\s+IN\s+THE\s+SOFTWARE\./s)![0];
+const mit = notices.values().find((text) => text.startsWith("MIT License"))!.match(/Permission is hereby.*/s)![0];
 for (const [id, text] of notices) {
   if (id.startsWith("deno-std@")) notices.set(id, `${text.match(/(?<=^\/\/ )Copyright.*/gm)!.join("\n")}\n\n${mit}`);
 }
