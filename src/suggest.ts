@@ -4,6 +4,7 @@ const distance: (a: string, b: string) => number = levenshteinDistance;
 
 /** The known word that `typed` is most likely a slip for, if any is close. */
 export function nearest(typed: string, known: readonly string[]): string | undefined {
+  if (known.includes(typed)) return typed;
   const word = typed.slice(0, 64).toLowerCase();
   const [best] = known.toSorted((a, b) => distance(word, a) - distance(word, b));
   return best !== undefined && distance(word, best) <= Math.max(2, best.length / 3) ? best : undefined;

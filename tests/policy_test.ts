@@ -11,9 +11,10 @@ const MAX = Number.MAX_SAFE_INTEGER;
 const small = "rules:\n  - violation: large\n    max-amount: 5\n    when: { merchant: [Café] }\n";
 
 const FAULTS = [
-  ["violation: a, max-totl: 1, max-amount: 1", 'unknown key "max-totl"; did you mean max-total?'],
+  ["violation: a, max-totl: 1, within: 1h", 'unknown key "max-totl"; did you mean max-total?'],
   ["violation: a, deny: true, when: {contry: [BR]}", 'unknown key "contry" in when; did you mean country?'],
   ["violation: Big, max-amount: 1", "violation must be a name in kebab-case"],
+  ["violation: a, name: b, max-amount: 1", "did you mean violation?"],
   ["max-amount: 1", "violation must be"],
   ["violation: a", "needs exactly one of max-count, max-total, max-amount, deny, got none"],
   ["violation: doubled-transaction, max-total: 5", "got max-count and max-total"],

@@ -100,6 +100,9 @@ const REFUSED = [
   ['{"deny-list": ["A", ""]}', "deny-list must be"],
   [JSON.stringify({ "deny-list": Array(1001).fill("A") }), "at most 1,000"],
   ['{"account": ', "expected JSON"],
+  [withFields('"mcc": 1,'), '\\"mcc\\": 1,}}" (Expected'],
+  ['{"account":\u00a0{}}', "'\\u00a0'"],
+  ['{\0"\0a\0', "save UTF-16 with a byte-order mark"],
   ["[".repeat(1e5) + "]".repeat(1e5), "an operation must"],
 ];
 

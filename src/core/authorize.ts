@@ -51,12 +51,14 @@ function purchase(account: Account, transaction: Transaction, rules: readonly Ru
   for (const rule of rules) {
     if (!rule.isBroken(account, transaction)) continue;
     if (rule.shadow) shadow = [...shadow ?? NONE, rule.violation];
-    else violations = violations === NONE ? [rule.violation] : [...violations, rule.violation];
+    else violations = violations.length === 0 ? [rule.violation] : [...violations, rule.violation];
   }
-  const decision = violations === NONE ? remember(account, transaction, rules) : { account, violations };
-  if (decision.violations !== violations || !(shadow || (explain && violations !== NONE))) return decision;
-  const reasons = explain ? reasonsFor([...violations, ...shadow ?? NONE], account, transaction, rules) : undefined;
-  return { ...decision, shadow, reasons };
+  const isExplained = explain && (violations.length > 0 || shadow);
+  const reasons = isExplained ? reasonsFor([...violations, ...shadow ?? NONE], account, transaction, rules) : undefined;
+  if (violations.length > 0) return { account, violations, shadow, reasons };
+
+  const decision = remember(account, transaction, rules);
+  return shadow && decision.violations.length === 0 ? { ...decision, shadow, reasons } : decision;
 }
 
 function reasonsFor(broken: string[], account: Account, transaction: Transaction, rules: readonly Rule[]): Reason[] {

@@ -20,7 +20,8 @@ export function tokenGuard(token: string): Guard {
     const bytes = new Uint8Array(expected.length);
     encoder.encodeInto(given, bytes);
     if (path === "/health" || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
-    return new HttpError(401, "send the token as Authorization: Bearer TOKEN", { "www-authenticate": "Bearer" });
+    const message = given ? "the token is wrong" : "send the token as Authorization: Bearer TOKEN";
+    return new HttpError(401, message, { "www-authenticate": "Bearer" });
   };
 }
 

@@ -60,7 +60,7 @@ function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
   if (issue.code === "unrecognized_keys") {
     const known = Object.keys((index < 0 ? POLICY : key === "" ? RULE : CONDITIONS).shape);
     return issue.keys.map((unknown) => {
-      const meant = nearest(unknown, known);
+      const meant = unknown === "name" && key === "" && index >= 0 ? "violation" : nearest(unknown, known);
       const hint = meant ? `did you mean ${meant}?` : `the keys are ${known.join(", ")}`;
       return [index, `unknown key ${excerpt(unknown)}${key && ` in ${key}`}; ${hint}`];
     });
@@ -72,17 +72,19 @@ function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
 
 /** Keys that do not go together. This looks at no value, so it has its say even where values are wrong. */
 function* keyFaults(rule: Mapping): Generator<string> {
-  const limits = LIMITS.filter((key) => key in rule);
+  // A mistyped key has been reported, and counts here as what it was meant for.
+  const keys = Object.keys(rule).map((key) => nearest(key, Object.keys(RULE.shape)));
+  const limits = LIMITS.filter((key) => keys.includes(key));
   const meant = !CHANGEABLE.has(String(rule.violation)) && nearest(String(rule.violation), [...CHANGEABLE.keys()]);
   const hint = meant ? `; did you mean ${meant}?` : "";
   if (limits.length !== 1) {
     yield `needs exactly one of ${LIMITS.join(", ")}, got ${limits.join(" and ") || "none"}${hint}`;
   } else if (limits[0] === "max-count" || limits[0] === "max-total") {
-    if (!("within" in rule)) yield `${limits[0]} needs within${hint}`;
+    if (!keys.includes("within")) yield `${limits[0]} needs within${hint}`;
   } else {
     for (const key of ["within", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
   }
-  if ("deny" in rule && !("when" in rule || "unless" in rule)) yield "deny needs when or unless";
+  if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";
 }
 
 function isMapping(value: unknown): value is Mapping {

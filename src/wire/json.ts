@@ -1,3 +1,5 @@
+import { excerpt, printable } from "./quote.ts";
+
 /** A number that a double cannot tell from a whole one, kept as it was written so that no field takes it for one. */
 export class RoundedNumber {
   constructor(readonly source: string) {}
@@ -16,4 +18,16 @@ function keepRounded(_key: string, value: unknown, { source = "" }: { source?: s
   const [, whole = "", decimals = "", exponent = "0"] = NUMBER.exec(source) ?? [];
   const fraction = (whole + decimals).slice(Math.max(0, whole.length + Number(exponent)));
   return Number.isSafeInteger(value) && !/[1-9]/.test(fraction) ? value : new RoundedNumber(source);
+}
+
+/** What the parser found wrong, and the text around that place if it names one. */
+export function describeSyntaxError({ message }: SyntaxError, text: string): string {
+  const from = Number(message.match(/(?<= JSON at position )\d+/)) - 30;
+  const cause = /^\0?[^\0]\0[^\0]\0/.test(text)
+    ? "save UTF-16 with a byte-order mark, or use UTF-8"
+    : message.replace(/, (\.\.\.)?".*| \(line .*| in JSON/gs, "").slice(0, 100).toWellFormed();
+  return `expected JSON, got ${excerpt(from > 0 ? `…${text.slice(from)}` : text)} (${printable(cause)})`.replaceAll(
+    "\xa0",
+    "\\u00a0",
+  );
 }

@@ -1,7 +1,7 @@
 import type { Creation, Id, Invalid, Operation, Settings, Transaction, Update } from "../core/types.ts";
 import { agreed, type Field, fieldsOf, foldKey, named, optional, Refusal, refuseUnknown, required } from "./fields.ts";
-import { parseJson } from "./json.ts";
-import { excerpt, printable } from "./quote.ts";
+import { describeSyntaxError, parseJson } from "./json.ts";
+import { excerpt } from "./quote.ts";
 import { AMOUNT, BOOLEAN, COUNTRY, DENY_LIST, foldMerchant, ID, LIMIT, MCC, MERCHANT, TIME } from "./values.ts";
 
 /** Reads an operation from the value of its key, and the `account-id` fields beside that key. */
@@ -44,7 +44,7 @@ export function parseOperation(text: string): Operation | Invalid {
     return { error: `expected an operation (${Object.keys(READERS).join(", ")}), got the keys ${keys}` };
   } catch (fault) {
     if (fault instanceof Refusal) return { error: fault.error };
-    if (fault instanceof SyntaxError) return { error: `expected JSON, got ${excerpt(text)} (${cause(fault, text)})` };
+    if (fault instanceof SyntaxError) return { error: describeSyntaxError(fault, text) };
     if (fault instanceof RangeError) return { error: "an operation must not be nested so deeply" };
     throw fault;
   }
@@ -114,10 +114,4 @@ function strictly(
   const fields = fieldsOf(operation, body);
   refuseUnknown(fields, operation, ...names);
   return { fields, accountId: readAccountId(fields, beside) };
-}
-
-/** What the JSON parser found wrong, without its copy of the text. */
-function cause({ message }: SyntaxError, text: string): string {
-  if (text.includes("\0")) return "save UTF-16 with a byte-order mark, or use UTF-8";
-  return printable(message.replace(/, (\.\.\.)?".*| \(line .*| in JSON/gs, "").slice(0, 100).toWellFormed());
 }
