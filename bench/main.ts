@@ -100,9 +100,9 @@ const SECTIONS: Record<string, () => Promise<void>> = {
       ["rules: [{violation: shop, max-total: 100000, within: 1h, same: [merchant], shadow: true}]"].values(),
     );
     const sized = (make: (lines: number) => Generator<Operation>, lines: number): Job =>
-      job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy);
+      job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy, "--explain");
     for (const [name, make] of Object.entries(HARD)) {
-      await compare(`4x ${name}`, sized(make, 400_000), sized(make, 100_000), Math.min(ROUNDS, 3));
+      await compare(`4x ${name}`, sized(make, 200_000), sized(make, 50_000), Math.min(ROUNDS, 3));
     }
   },
 

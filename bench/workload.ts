@@ -47,6 +47,10 @@ export const HARD: Record<string, (lines: number) => Generator<Operation>> = {
     yield creation({ "allow-listed": true });
     for (let n = 1; n < lines; n++) yield purchase(n, random() * 86_400_000);
   },
+  *"newest first, into full windows"(lines) {
+    yield creation();
+    for (let n = 1; n < lines; n++) yield purchase(n, n * -20_000);
+  },
   *"reversals in random order"(lines) {
     const half = lines / 2;
     yield creation({ "allow-listed": true });

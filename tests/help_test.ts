@@ -23,6 +23,8 @@ const WRONG = [
   ["help", "did you mean authorize --help?"],
   ["--explain serve", "serve must come first"],
   ["--polcy x", "unknown flag --polcy (did you mean --policy?)"],
+  ["--_ x", "unknown flag --_"],
+  ["-- --gone", "cannot read --gone"],
   ["-x", "unknown flag -x"],
   ["--__proto__", "unknown flag"],
   ["--policy", "--policy needs a value"],

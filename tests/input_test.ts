@@ -8,6 +8,7 @@ import { encode, ROOT } from "./support/program.ts";
 const MIB_16 = 16 * 1024 * 1024;
 const good = JSON.stringify(buy(1));
 const pretty = JSON.stringify(buy(1), null, 2);
+const named = `{"account-id": "a", ${good.slice(1)}`;
 const cut = '{"transaction": {"merchant": "A",';
 const nested = (levels) => `{"x": ${"[".repeat(levels - 1)}${"]".repeat(levels - 1)}, ${good.slice(1)}`;
 const padded = (bytes) => `{"x": "${"x".repeat(bytes - good.length - 9)}", ${good.slice(1)}`;
@@ -43,6 +44,13 @@ const LAYOUTS = [
   ["a cut file joined to another", `${cut}${good}\n{"transaction": {"merchant": "Fu${good}`, "1! 1 2! 2"],
   ["a lost brace in an array", `[${good.slice(0, -1)}, ${good}]`, "1! 1"],
   ["a lost quote in an array", `[${good.replace('"A"', '"A')}, ${good}]`, "1! 1"],
+  ["a lost brace among ones that start with their id", `[${named.slice(0, -1)},${named},${named}]`, "1! 1 1"],
+  ["an open list, then ones that start with their id", `{"deny-list": [\n${named},\n${named}`, "1! 2 3"],
+  ["a wrapped update with a deny list", '{"update":\n{"account-id": 1, "deny-list": []}}', "1"],
+  ["a lost first brace in an array", `[${good.slice(1)},${good},${good.slice(1)},${good}]`, "1! 1 1! 1"],
+  ["junk between operations", `[${good},nul l,${good}];${good}`, "1 1! 1 1"],
+  ["an array with a comment", `[ # March\n${good}\n]`, "2"],
+  ["a wrapped operation that is cut off", `{"undo": ${good}`, "1!"],
   ["one brace too many", `${good}}\n${good}, "account-id": 5}\n${good}`, "1! 2! 3"],
   ["a pretty one that lost an inner brace", `${pretty.replace(": {", ":")}\n${pretty}`, "1! 8"],
   ["a pretty one that lost its first brace", `${pretty.slice(1)}\n${pretty}`, "2! 8"],
@@ -119,6 +127,7 @@ Deno.test("an operation cut anywhere gets one answer, and the next is whole", as
       for (let end = 1; end < broken.length; end++) {
         const start = broken.slice(0, end);
         assertEquals(await outline(`${start}\n${next}`), `1! ${start.split("\n").length + 1}`, start);
+        if (broken === good && next === good) assertEquals(await outline(start + next), "1! 1", start);
       }
     }
   }

@@ -1,11 +1,12 @@
 import { assert, assertEquals } from "@std/assert";
+import fc from "fast-check";
 import { Backtest } from "../src/backtest/backtest.ts";
 import { formatJson } from "../src/backtest/json.ts";
 import { authorize, parsePolicy } from "../src/mod.ts";
 import { printPolicy } from "../src/policy/policy.ts";
 import { anyStream, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
-import { answers, parse } from "./support/operations.ts";
+import { account, answers, buy, parse, reversal } from "./support/operations.ts";
 
 const rulesOf = (rules) => parsePolicy(JSON.stringify({ rules }));
 const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answer);
@@ -25,6 +26,22 @@ Deno.test("they do in crowded windows too", () =>
   forAll(40, streams({ pace: PACES.crowded, length: 200 }), policy, (stream, policy) => {
     assertEquals(answers(stream, rulesOf(policy), true), modelAnswers(stream, policy, true));
   }));
+
+Deno.test("they do when input comes newest first into full windows", () =>
+  forAll(
+    12,
+    streams({ pace: fc.constantFrom(-20_000, -20_000, -30_000, -1, 20_000), length: 500 }),
+    policy,
+    (stream, policy) => {
+      assertEquals(answers(stream, rulesOf(policy), true), modelAnswers(stream, policy, true));
+    },
+  ));
+
+Deno.test("a reversal opens a time that was closed", () => {
+  const full = Array.from({ length: 60 }, (_, n) => buy(1 + n, n * 41_000, { "transaction-id": n }));
+  const stream = [account(9999), ...full, buy(99, 1), buy(99, 0), reversal(30), reversal(31), reversal(32), buy(99, 0)];
+  assertEquals(answers(stream, rulesOf([]), true), modelAnswers(stream, [], true));
+});
 
 Deno.test("at retry-at the rule passes, and a millisecond earlier it does not", async () => {
   let checked = 0;

@@ -33,6 +33,7 @@ const FAULTS = [
   ["violation: a, deny: true, unless: {}", "unless must be a mapping with one or more"],
   ["violation: a, deny: true, when: {mcc: []}", "when.mcc must be a list"],
   ["violation: a, deny: true, when: {mcc: [79950]}", "each of when.mcc must be"],
+  ["violation: a, deny: true, when: {country: [null]}", "each of when.country must be"],
   ["violation: a, max-amount: 1, shadow: yes", 'shadow must be true or false, got "yes"'],
 ];
 

@@ -29,26 +29,31 @@ export function parseCall(args: readonly string[], usage: Usage, command: string
     throw new Failure(`${problem}; see ${command} --help`);
   };
   const switches = [...usage.switches, "help", "version"];
+  const files: string[] = [];
   const parsed: { _: string[] } & Record<string, boolean | string[]> = parseArgs(args, {
     boolean: switches,
-    string: [...usage.options, "_"],
+    string: usage.options,
     collect: usage.options,
     alias: { h: "help", V: "version" },
     unknown(arg: string, key?: string): boolean {
-      if (key === undefined) return true;
+      if (key === undefined) {
+        files.push(arg);
+        return false;
+      }
       const flag = arg.split("=")[0]!;
       const meant = nearest(flag.replace(/^-+/, ""), [...switches, ...usage.options]);
       return refuse(`unknown flag ${flag}${meant ? ` (did you mean --${meant}?)` : ""}`);
     },
   });
-  if (parsed._.length > usage.maxFiles) refuse(`unexpected argument ${parsed._[usage.maxFiles]}`);
+  files.push(...parsed._); // Those after `--`.
+  if (files.length > usage.maxFiles) refuse(`unexpected argument ${files[usage.maxFiles]}`);
   const options = Object.fromEntries(usage.options.map((name) => {
     const [value, again] = parsed[name] as string[];
     if (value === "") refuse(`--${name} needs a value`);
     if (again !== undefined) refuse(`--${name} can be given only once`);
     return [name, value];
   }));
-  return { switches: new Set(switches.filter((name) => parsed[name])), options, files: parsed._ };
+  return { switches: new Set(switches.filter((name) => parsed[name])), options, files };
 }
 
 /** An HTTP URL that paths can be added to. */

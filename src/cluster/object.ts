@@ -3,7 +3,6 @@ import { authorize } from "../core/authorize.ts";
 import type { Account, Rule } from "../core/types.ts";
 import { type Answer, answerTo, answerToLookUp } from "../http/backend.ts";
 import { parseOperation } from "../wire/parse.ts";
-import { ID } from "../wire/values.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
 import { load, store } from "./stored.ts";
 
@@ -60,8 +59,8 @@ function decide(
   if ("error" in operation || keyOf(operation.accountId ?? "") !== key) {
     throw new RangeError("no operation of this account");
   }
-  if (operation.kind === "transaction") {
-    operation = { ...operation, transactionId: ID.read(transactionId)?.toString() ?? operation.transactionId };
+  if (operation.kind === "transaction" && transactionId) {
+    operation = { ...operation, transactionId: `${transactionId}` };
   }
 
   const account = open(stored);

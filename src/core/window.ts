@@ -1,5 +1,5 @@
 import { weigh } from "./history/entry.ts";
-import type { Grouping } from "./history/indexes.ts";
+import type { Grouping, Span } from "./history/indexes.ts";
 import { sum, type Timeline } from "./history/timeline.ts";
 import type { Account, Rule, Transaction } from "./types.ts";
 
@@ -46,10 +46,11 @@ export function windowRule(limit: WindowLimit): Rule & WindowLimit {
       const timeline = counted(account, transaction, Infinity);
       const weight = weigh(transaction, measure);
       const held = fullest(timeline, limit, transaction.timeMs);
+      const closed = account.history.closedSpan(grouping, `${weight} ${grouping.keyOf(transaction)}`);
       return {
         observed: Number.isSafeInteger(held + weight) ? held + weight : BigInt(held) + BigInt(weight),
         limit: max,
-        retryAtMs: weight > max ? undefined : nextOpening(max - weight, timeline, limit, transaction.timeMs),
+        retryAtMs: weight > max ? undefined : nextOpening(max - weight, timeline, limit, transaction.timeMs, closed),
       };
     },
   };
@@ -81,12 +82,13 @@ function fullest(timeline: Timeline, limit: WindowLimit, timeMs: number): number
   return least(atLeast, atMost, (room) => firstOver(room, timeline, limit, timeMs) === undefined);
 }
 
-/** The first time from `timeMs` on that no window with more than `room` in it holds. */
-function nextOpening(room: number, timeline: Timeline, limit: WindowLimit, timeMs: number): number {
+/** The first time from `fromMs` on that no window with more than `room` in it holds. */
+function nextOpening(room: number, timeline: Timeline, limit: WindowLimit, fromMs: number, closed: Span): number {
   const { measure, windowMs } = limit;
-  while (true) {
+  for (let timeMs = fromMs;;) {
+    if (timeMs >= closed.fromMs && timeMs < closed.toMs) timeMs = closed.toMs;
     const endMs = firstOver(room, timeline, limit, timeMs);
-    if (endMs === undefined) return timeMs;
+    if (endMs === undefined) return Object.assign(closed, { fromMs, toMs: timeMs }).toMs;
     timeMs = least(endMs, endMs + windowMs + 1, (laterMs) => sum(timeline, measure, laterMs - windowMs, endMs) <= room);
   }
 }

@@ -25,7 +25,10 @@ export function createApp(
   async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
     deciding++;
     try {
-      const answers = await backend.decide(inputs, !["false", "0", undefined].includes(c.req.query("explain")));
+      const answers = await backend.decide(
+        inputs,
+        !["false", "0", undefined].includes(c.req.query("explain")?.toLowerCase()),
+      );
       for (const answer of answers) metrics.count(answer);
       return answers;
     } finally {

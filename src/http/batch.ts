@@ -5,7 +5,7 @@ import type { Answer } from "./backend.ts";
 const MAX_HELD = 32 * 1024 * 1024;
 const CHUNK_LENGTH = 64 * 1024;
 
-type Decide = (inputs: readonly Input[]) => Promise<readonly Answer[]>;
+type Decide = (inputs: readonly Input[]) => Promise<Answer[]>;
 
 /** The answers to all the operations in a body. Past what can be held, they are decided as the client reads them. */
 export async function answerBatch(body: Uint8Array, decide: Decide): Promise<Response> {
@@ -29,9 +29,10 @@ async function* answerChunks(body: Uint8Array, decide: Decide): AsyncGenerator<U
   for await (const inputs of readOperations([body])) {
     const answers = await decide(inputs);
     let chunk = "";
-    for (const [index, { text }] of answers.entries()) {
-      chunk += text;
-      if (chunk.length < CHUNK_LENGTH && index < answers.length - 1) continue;
+    // Each is let go as it is sent: together, with a long deny list in each, they could fill the memory.
+    while (answers.length > 0) {
+      chunk += answers.shift()!.text;
+      if (chunk.length < CHUNK_LENGTH && answers.length > 0) continue;
       yield encoder.encode(chunk);
       chunk = "";
     }

@@ -4,7 +4,9 @@ const MAX_DEPTH = 64;
 export const TOO_LONG = "an operation must be at most 16 MiB, got more";
 const TOO_DEEP = `an operation must be nested at most ${MAX_DEPTH} levels deep, got more`;
 /** More of an object whose brackets have already closed: a further `}`, or a further key. */
-const OVERRUN = /\s*(?:\}|,\s*"[^"]*"\s*:)/y;
+const OVERRUN = /\s*(?:\}|,\s*"[^"]*"\s*:(?!\s*\{))/y;
+/** An operation goes on only if its first line ends like this. */
+export const CONTINUES = /[{[,:]$/;
 
 /** Says whether an operation starts at this place in a line. */
 export type StartTest = (text: string, at: number) => boolean;
@@ -19,6 +21,8 @@ export class Scanner {
   #depth = 0;
   #bytes = 0;
   #lastChar = "";
+  /** Where an operation last started in the place of a value: this one may have been cut off there, and joined to it. */
+  #inner: number | undefined;
 
   constructor(readonly firstLine: number) {}
 
@@ -30,7 +34,8 @@ export class Scanner {
 
   /** Takes a line from `from` up to the operation's end, the start of another, or the line's end. Gives that place. */
   take(text: string, line: number, from: number, startsOperation: StartTest): number {
-    const end = this.#scan(text, from, startsOperation);
+    let end = this.#scan(text, from, startsOperation);
+    if (!this.isFinished && line === this.firstLine && !CONTINUES.test(text)) end = this.#finish(this.#inner ?? end);
     const taken = text.slice(from, end);
     const isWholeLine = this.isFinished && line === this.firstLine;
     this.#bytes += isWholeLine ? 0 : /[^ -~]/.test(taken) ? new TextEncoder().encode(taken).length : taken.length;
@@ -50,7 +55,10 @@ export class Scanner {
         while (text[before] === " ") before--;
         if (text[before] === "{" && startsOperation(text, before)) return this.#finish(before);
       } else if (char === "{" || char === "[") {
-        if (this.#depth > 0 && !this.expectsValue && startsOperation(text, at)) return this.#finish(at);
+        if (this.#depth > 0 && startsOperation(text, at)) {
+          if (!this.expectsValue) return this.#finish(at);
+          if (!this.error && startsOperation(text, from)) this.#inner = at;
+        }
         if (this.#depth < MAX_DEPTH) this.#brackets[this.#depth] = char;
         else this.error ??= TOO_DEEP;
         this.#depth++;

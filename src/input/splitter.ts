@@ -1,16 +1,17 @@
-import { Scanner, TOO_LONG } from "./scanner.ts";
+import { CONTINUES, Scanner, TOO_LONG } from "./scanner.ts";
 
 /** What should be one operation, and its first line. It may well be broken JSON. */
 export type Piece = { readonly line: number } & ({ readonly text: string } | { readonly error: string });
 
-const SEPARATORS = /[\s\u200b,]*/y;
+const SEPARATORS = /[\s\u200b,;]*/y;
 const CLOSERS = /[\s,}\]]*/y;
 /** An item of an array that is no object, such as `null`. */
 const SCALAR = /(?:"[^"]*"|[\w.+-]+)(?=\s*(?:,|\]\s*$))/y;
-const ARRAY_START = new RegExp(`\\[\\s*(?=$|[{\\]]|${SCALAR.source})`, "y");
-const FIRST_KEY = /(?:\[\s*)?\{\s*"([\w-]+)"/y;
+const ARRAY_START = new RegExp(`\\[\\s*(?=$|[{\\]#]|"[\\w-]+"\\s*:|${SCALAR.source})`, "y");
+/** The first key of an object, or the second if the first is `account-id` and the second has an object. */
+const FIRST_KEY = /(?:\[\s*)?\{\s*(?:"account[-_]?id"\s*:\s*(?:"[^"]*"|\d+)\s*,\s*(?="[\w-]+"\s*:\s*\{))?"([\w-]+)"/iy;
+const NEXT_OBJECT = /[,}]\s*(?=\{)/g;
 const KEYS = /"([\w-]+)"\s*:/g;
-const CONTINUES = /[{[,:]$/;
 
 /**
  * Finds the operations in lines, however they are laid out: one over many lines, many on one line, or in an array.
@@ -43,7 +44,7 @@ export class Splitter {
         at = this.#skipBetween(text, at);
         if (at === text.length || text[at] === "#") return;
         if (text[at] !== "{" && !(text[at] === "[" && this.#inArray)) {
-          const junk = (this.#inArray && match(SCALAR, text, at)) || text.slice(at);
+          const junk = (this.#inArray && match(SCALAR, text, at)) || text.slice(at, this.#endOfJunk(text, at));
           if (CONTINUES.test(junk)) this.#previous = junk;
           yield { line, text: junk };
           at += junk.length;
@@ -52,7 +53,7 @@ export class Splitter {
       }
       const open = this.#open ??= new Scanner(line);
       at = open.take(text, line, at, this.#startsOperation);
-      if (open.isFinished || (line === open.firstLine && !CONTINUES.test(text))) yield this.#close(open);
+      if (open.isFinished) yield this.#close(open);
     }
   }
 
@@ -92,6 +93,15 @@ export class Splitter {
       if (start > 0 && this.#namesOperation(text)) return start;
     }
     return lines.length;
+  }
+
+  /** Junk that starts a line takes it all, since it may be there to comment an operation out. */
+  #endOfJunk(text: string, at: number): number {
+    NEXT_OBJECT.lastIndex = at;
+    while (at > 0 && NEXT_OBJECT.test(text)) {
+      if (this.#startsOperation(text, NEXT_OBJECT.lastIndex)) return NEXT_OBJECT.lastIndex;
+    }
+    return text.length;
   }
 
   /** Skips what is left of a broken piece at the start of a line. */

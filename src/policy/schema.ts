@@ -16,12 +16,13 @@ const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
 
 // To an editor, an unquoted 711 is a number and a quoted "0742" is text, so the JSON Schema allows both.
 const text = z.string({ error: "text that is not blank" }).regex(/\S/).meta({ type: ["string", "integer"] });
+const country = z.string({ error: "a code such as BR" }).regex(/^(?!null$)\s*\w/).meta({ type: ["string", "integer"] });
 const mcc = z.string({ error: "a number from 0 to 9999" }).regex(/^0*\d{1,4}$/).meta({ type: ["string", "integer"] });
 
 export const CONDITIONS = z.strictObject({
   merchant: listOf(text).optional(),
   mcc: listOf(mcc).optional(),
-  country: listOf(text).optional(),
+  country: listOf(country).optional(),
   "account-id": listOf(text).optional(),
 }, { error: "a mapping with one or more of merchant, mcc, country and account-id" })
   .refine((conditions) => Object.keys(conditions).length > 0, {

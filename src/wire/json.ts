@@ -3,6 +3,10 @@ import { excerpt, printable } from "./quote.ts";
 /** A number that a double cannot tell from a whole one, kept as it was written so that no field takes it for one. */
 export class RoundedNumber {
   constructor(readonly source: string) {}
+
+  toJSON(): string {
+    return this.source;
+  }
 }
 
 const MAY_ROUND = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e)/i;

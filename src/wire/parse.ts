@@ -66,7 +66,7 @@ function readCreation(body: unknown, beside: readonly Field[]): Creation {
 
 function readTransaction(body: unknown, beside: readonly Field[]): Transaction {
   const fields = fieldsOf("transaction", body);
-  const given = fields.filter(({ json }) => json !== null && json !== "");
+  const given = fields.filter(({ json }) => json !== null && (typeof json !== "string" || json.trim() !== ""));
   return {
     kind: "transaction",
     accountId: readAccountId(fields, beside),

@@ -1,5 +1,5 @@
 import type { Entry } from "./entry.ts";
-import { type Grouping, Indexes } from "./indexes.ts";
+import { type Grouping, Indexes, type Span } from "./indexes.ts";
 import { EMPTY_TIMELINE, insert, list, replace, sum, type Timeline, timelineOf } from "./timeline.ts";
 import type { Credit, Transaction } from "../types.ts";
 
@@ -67,6 +67,14 @@ export class History {
     }
     if (link.newest ? link.newest.timeMs < fromMs : link.size === 0) return EMPTY_TIMELINE;
     return this.#gather(transaction, grouping, fromMs, toMs);
+  }
+
+  /**
+   * Where a window rule notes a span in which it found no opening, which holds until a reversal. Without that, each
+   * reason for input that comes newest first would search all the later history again.
+   */
+  closedSpan(grouping: Grouping, key: string): Span {
+    return (this.timeline.size < FEW ? new Indexes() : this.#indexes ??= new Indexes()).closedSpan(grouping, key);
   }
 
   /** What a sweep leaves, oldest first. */

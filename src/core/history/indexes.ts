@@ -10,14 +10,23 @@ export interface Grouping {
   readonly keyOf: (transaction: Transaction) => string | undefined;
 }
 
+/** From one time up to another. */
+export interface Span {
+  fromMs: number;
+  toMs: number;
+}
+
+const MAX_SPANS = 1000;
+
 interface Source {
   entries(): Entry[];
 }
 
-/** Shortcuts into one long history: by id, and by group. Each is built when first asked for. They change no answer. */
+/** Shortcuts into one long history. Each is built when first asked for, and they change no answer. */
 export class Indexes {
   #byId: Map<string | undefined, Entry> | undefined;
   readonly #byGroup = new Map<Grouping, Map<string, Timeline>>();
+  readonly #closedSpans = new Map<Grouping, Map<string, Span>>();
 
   byId(history: Source): ReadonlyMap<string | undefined, Entry> {
     return this.#byId ??= new Map(history.entries().map((entry) => [entry.transactionId, entry]));
@@ -32,12 +41,21 @@ export class Indexes {
     return groups.get(grouping.keyOf(transaction)!) ?? EMPTY_TIMELINE;
   }
 
+  closedSpan(grouping: Grouping, key: string): Span {
+    const spans = this.#closedSpans.get(grouping) ?? new Map<string, Span>();
+    const span = spans.get(key) ?? { fromMs: 0, toMs: 0 };
+    if (spans.size > MAX_SPANS) spans.clear();
+    this.#closedSpans.set(grouping, spans.set(key, span));
+    return span;
+  }
+
   add(entry: Entry): void {
     this.#byId?.set(entry.transactionId, entry);
     for (const [grouping, groups] of this.#byGroup) change(groups, grouping, entry, (group) => insert(group, entry));
   }
 
   replace(old: Entry, entry: Entry): void {
+    this.#closedSpans.clear();
     this.#byId?.set(entry.transactionId, entry);
     for (const [grouping, groups] of this.#byGroup) {
       change(groups, grouping, old, (group) => replace(group, old, entry));
