@@ -39,6 +39,11 @@ if [ -z "${SELF_EXTRACTING:-}" ]; then
   echo "$problem, so $output will be a self-extracting file instead" >&2
 fi
 
+# `deno run` reads every module that an import() names before it starts, which doubles the start-up. Hide the names.
+for chunk in "$work"/app/*.js; do
+  sed 's|import(\("\./[^"]*"\))|import(String(\1))|g' "$chunk" >"$work/chunk"
+  mv "$work/chunk" "$chunk"
+done
 # $DENO may be a wrapper, as npm's is.
 cp "$("$DENO" eval 'console.log(Deno.execPath())')" "$work/app/deno"
 tar -cf - -C "$work/app" . | gzip -1 >"$work/payload"
