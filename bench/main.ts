@@ -48,6 +48,16 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     report("peak memory", megabytes(bytes), "");
   },
 
+  async start() {
+    const input = "testdata/operations";
+    await compare(
+      "time of the sample, against an empty program",
+      job(input),
+      { command: ["dist/bench/empty"], input },
+      41,
+    );
+  },
+
   async forms() {
     const forms: Record<string, (line: string) => string> = {
       "compact": (line) => JSON.stringify(JSON.parse(line)),
@@ -82,16 +92,6 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     const [long, short] = [10, 1].map((n) => job(write(`length${n}`, usual(n * MILLION).map(spaced))));
     const [a, b] = await compare("time of ten million lines, against one million", long!, short!, Math.min(ROUNDS, 3));
     report("memory of ten million lines, against one million", times(a / b), `${megabytes(a)} against ${megabytes(b)}`);
-  },
-
-  async start() {
-    const input = "testdata/operations";
-    await compare(
-      "time of the sample, against an empty program",
-      job(input),
-      { command: ["dist/bench/empty"], input },
-      41,
-    );
   },
 
   async growth() {

@@ -12,17 +12,21 @@ export interface Tree extends Readonly<Record<Measure, number>> {
 
 const WIDTH = 16;
 
-export const EMPTY_TREE: Tree = node([], []);
+const NONE: readonly never[] = [];
+const leaf = (entries: readonly Entry[]): Tree => node(entries, NONE);
+const branch = (children: readonly Tree[]): Tree => node(NONE, children);
+
+export const EMPTY_TREE: Tree = leaf(NONE);
 
 /** The tree with `change` made to the leaf where `entry` belongs. */
 export function edit(tree: Tree, entry: Entry, change: (entries: readonly Entry[]) => Entry[]): Tree {
   const editBelow = ({ entries, children }: Tree): Tree[] => {
-    if (children.length === 0) return split(change(entries)).map((part) => node(part, children));
+    if (children.length === 0) return split(change(entries), leaf);
     const index = Math.max(0, children.findLastIndex((child) => !precedes(entry, child.first!)));
-    return split(children.toSpliced(index, 1, ...editBelow(children[index]!))).map((part) => node(entries, part));
+    return split(children.toSpliced(index, 1, ...editBelow(children[index]!)), branch);
   };
   let roots = editBelow(tree);
-  while (roots.length > 1) roots = split(roots).map((part) => node([], part));
+  while (roots.length > 1) roots = split(roots, branch);
   return roots[0]!;
 }
 
@@ -69,8 +73,9 @@ function node(entries: readonly Entry[], children: readonly Tree[]): Tree {
   return { entries, children, first: entries[0] ?? children[0]?.first, size, count, total };
 }
 
-/** The items in parts of at most `WIDTH`, by halving. */
-function split<T>(items: T[]): T[][] {
+/** Nodes of at most `WIDTH` items each, by halving. */
+function split<T>(items: T[], nodeOf: (items: T[]) => Tree): Tree[] {
+  if (items.length <= WIDTH) return [nodeOf(items)];
   const half = items.length >> 1;
-  return items.length <= WIDTH ? [items] : split(items.slice(0, half)).concat(split(items.slice(half)));
+  return split(items.slice(0, half), nodeOf).concat(split(items.slice(half), nodeOf));
 }
