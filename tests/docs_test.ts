@@ -24,7 +24,7 @@ for (const page of ["README.md", ...pages]) {
   if (!text.includes("```console")) continue;
   const files = {
     "example.ts": text.match(/```ts\n(.*?)```/s)?.[1] ?? "",
-    "deno.json": JSON.stringify({ links: [ROOT] }),
+    "deno.json": JSON.stringify({ links: [`${ROOT}/`] }),
   };
   Deno.test(`${page} prints what it says`, () =>
     withFiles(files, async (cwd) => {

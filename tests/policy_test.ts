@@ -63,6 +63,7 @@ Deno.test("what is no policy at all is refused", () => {
   const laughs = Array.from({ length: 12 }, (_, n) => `k${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]\n`).join("");
   const keys = `a: &a ${"x".repeat(400_000)}\nb: &b [${Array(500).fill("*a")}]\nc: [${Array(500).fill("{? *b }")}]`;
   assertThrows(() => parsePolicy(""), Error, "a policy must be a mapping");
+  assertThrows(() => parsePolicy(small.replaceAll("  ", "\t")), Error, "it has tabs");
   assertThrows(() => parsePolicy("rules: []\nrules: []"), Error, "line 2");
   assertThrows(() => parsePolicy("[".repeat(100_000)), Error, "cannot be read as YAML");
   for (const text of [`k0: &a0 x\n${laughs}`, keys, "rules: &a [*a]"]) {

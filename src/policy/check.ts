@@ -49,7 +49,8 @@ function readYaml(text: string): unknown {
     const reason = error instanceof SyntaxError
       ? error.message.split(":\n")[0]!.slice(0, 200)
       : "it is nested too deeply";
-    throw new Error(`cannot be read as YAML: ${printable(reason)}`);
+    const hint = /^ *\t|\xa0/m.test(text) ? "; it has tabs or no-break spaces, where YAML needs plain spaces" : "";
+    throw new Error(`cannot be read as YAML: ${printable(reason)}${hint}`);
   }
 }
 
