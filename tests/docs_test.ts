@@ -24,11 +24,12 @@ for (const page of ["README.md", ...pages]) {
   if (!text.includes("```console")) continue;
   const files = {
     "example.ts": text.match(/```ts\n(.*?)```/s)?.[1] ?? "",
-    "deno.json": JSON.stringify({ links: [`${ROOT}/`] }),
+    "deno.json": JSON.stringify({ links: ["./authorize"] }),
   };
   Deno.test(`${page} prints what it says`, () =>
     withFiles(files, async (cwd) => {
       for (const name of ["docs", "testdata"]) await Deno.symlink(`${ROOT}/${name}`, `${cwd}/${name}`);
+      await Deno.symlink(ROOT, `${cwd}/authorize`);
       const env = { DENO: Deno.execPath(), ROOT, MAKEFLAGS: "", MAKELEVEL: "" };
       const tools = 'deno() { "$DENO" --quiet "$@"; }; make() { (cd "$ROOT" && command make "$@"); }; exec 2>&1';
       const outputs = [];

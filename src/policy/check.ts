@@ -39,7 +39,9 @@ export function checkPolicy(text: string): RuleSpec[] {
 
   const label = (index: number): string => `rule ${index + 1}${names[index] ? ` ${excerpt(names[index])}` : ""}: `;
   faults.sort(([a], [b]) => a - b);
-  throw new Error(faults.map(([index, fault]) => (index < 0 ? "" : label(index)) + fault).join("\n"));
+  throw new Error(
+    faults.map(([index, fault]) => (index < 0 ? "" : label(index)) + fault).join("\n") + blanksHint(text),
+  );
 }
 
 function readYaml(text: string): unknown {
@@ -49,8 +51,7 @@ function readYaml(text: string): unknown {
     const reason = error instanceof SyntaxError
       ? error.message.split(":\n")[0]!.slice(0, 200)
       : "it is nested too deeply";
-    const hint = /^ *\t|\xa0/m.test(text) ? "; it has tabs or no-break spaces, where YAML needs plain spaces" : "";
-    throw new Error(`cannot be read as YAML: ${printable(reason)}${hint}`);
+    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}`);
   }
 }
 
@@ -86,6 +87,12 @@ function* keyFaults(rule: Mapping): Generator<string> {
     for (const key of ["within", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
   }
   if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";
+}
+
+/** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
+function blanksHint(text: string): string {
+  const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
+  return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";
 }
 
 function isMapping(value: unknown): value is Mapping {
