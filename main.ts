@@ -18,7 +18,7 @@ async function main(args: readonly string[], streams: Streams): Promise<number> 
   const load = COMMANDS.get(args[0] ?? "");
   const { usage, run }: Command = load ? await load() : answer;
   const call = load ? parseCall(args.slice(1), usage, `authorize ${args[0]}`) : parseCall(args, usage, "authorize");
-  if (!load) checkForCommand(call.files[0]);
+  if (!load && call.files[0]) checkForCommand(call.files[0]);
   if (call.switches.has("help")) print(streams, usage.help);
   else if (call.switches.has("version")) print(streams, `authorize ${project.version}\n`);
   else return await run(call, streams);
@@ -26,7 +26,7 @@ async function main(args: readonly string[], streams: Streams): Promise<number> 
 }
 
 /** A first word that is no file, but is close to a command, was meant for one. */
-function checkForCommand(word = ""): void {
+function checkForCommand(word: string): void {
   const meant = nearest(word, [...COMMANDS.keys(), "help"]);
   if (!meant || exists(word)) return;
   if (COMMANDS.has(word)) throw new Failure(`the command ${word} must come first, before any flag`);

@@ -5,9 +5,8 @@ import { builtInRules } from "../src/core/rules.ts";
 import { formatAnswer } from "../src/wire/format.ts";
 import { anyStream, forAll, PACES, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
-import { answers, parse } from "./support/operations.ts";
+import { answers, parse, withoutErrors } from "./support/operations.ts";
 
-const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answer);
 const bodyOf = (operation) => operation.transaction ?? operation.credit ?? operation.reversal;
 
 Deno.test("answers equal the model's, and every violation is met on the way", async () => {

@@ -6,10 +6,9 @@ import { authorize, parsePolicy } from "../src/mod.ts";
 import { printPolicy } from "../src/policy/policy.ts";
 import { anyStream, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
-import { account, answers, buy, parse, reversal } from "./support/operations.ts";
+import { account, answers, buy, parse, reversal, withoutErrors } from "./support/operations.ts";
 
 const rulesOf = (rules) => parsePolicy(JSON.stringify({ rules }));
-const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answer);
 
 function backtest(stream, baseline, policy) {
   const test = new Backtest(rulesOf(baseline), rulesOf(policy));

@@ -34,9 +34,7 @@ export async function run({ files: [path], switches }: Call, streams: Streams): 
   if (switches.has("schema")) {
     if (path !== undefined) throw new Failure("--schema takes no file; see authorize policy --help");
     print(streams, JSON.stringify(jsonSchema(), null, 2) + "\n");
-  } else {print(
-      streams,
-      path === undefined ? printPolicy("rules: []") : await withPolicyText(path, streams, printPolicy),
-    );}
+  } else if (path === undefined) print(streams, printPolicy("rules: []"));
+  else print(streams, await withPolicyText(path, streams, printPolicy));
   return 0;
 }

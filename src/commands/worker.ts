@@ -29,20 +29,21 @@ Example:
 };
 
 export async function run(call: Call, streams: Streams): Promise<number> {
-  const { policy, register, "identity-key": keys } = call.options;
+  const { policy, register } = call.options;
+  const keys = call.options["identity-key"]?.split(",");
   const address = addressOf(call, 9080);
   const adminUrl = register && parseUrl("--register", register);
   if (!keys && !isLoopback(address.hostname)) {
     throw new Failure(`give --identity-key to listen on ${address.hostname}, which other machines can reach`);
   }
-  if (keys?.split(",").some((key) => !key.startsWith("publickeyv1_"))) {
+  if (keys?.some((key) => !key.startsWith("publickeyv1_"))) {
     throw new Failure("--identity-key must be the publickeyv1_... that Restate logs when it starts");
   }
   if (adminUrl && ["0.0.0.0", "::"].includes(address.hostname)) {
     throw new Failure("--register needs a --host at which the cluster can reach this worker");
   }
   const rules = await loadRules(policy, streams);
-  const worker = createWorker(rules, keys?.split(","), (message) => warn(streams, message));
+  const worker = createWorker(rules, keys, (message) => warn(streams, message));
   const { url, stopped } = listen(address, { fetch: worker }, streams);
   if (adminUrl) {
     await registerAt(adminUrl, url);

@@ -81,7 +81,7 @@ export function createApp(
     ["GET", "/openapi.json", () => json(JSON.stringify(OPENAPI, null, 2) + "\n")],
   ];
 
-  // One handler a path and no middleware: Hono then calls it directly, which is much of the service's speed.
+  // One handler a path and no middleware: Hono then calls it directly, without composing a chain.
   const app = new Hono();
   for (const [method, path, handler] of routes) {
     app.all(path, (c) => {

@@ -1,14 +1,13 @@
 import type * as z from "zod";
-import { builtInRules } from "../core/rules.ts";
 import { nearest } from "../suggest.ts";
 import { excerpt, printable } from "../wire/quote.ts";
-import { CHANGEABLE } from "./compile.ts";
+import { CHANGEABLE, FIXED } from "./compile.ts";
 import { CONDITIONS, POLICY, RULE, type RuleSpec } from "./schema.ts";
 import { parseYaml } from "./yaml.ts";
 
 const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
 const RESERVED = new Set([
-  ...builtInRules.map(({ violation }) => violation).filter((violation) => !CHANGEABLE.has(violation)),
+  ...FIXED,
   ...["account-already-initialized", "account-not-initialized", "history-full", "invalid-operation", "limit-overflow"],
   ...["transaction-id-reused", "transaction-not-found", "transaction-reversed", "transaction-too-old"],
 ]);

@@ -19,6 +19,11 @@ export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
     }]),
 );
 
+/** The names of the other built-in rules. */
+export const FIXED: readonly string[] = builtInRules.map(({ violation }) => violation).filter((name) =>
+  !CHANGEABLE.has(name)
+);
+
 /** The built-in rules that can be changed, with the changes made, and then the policy's own. */
 export function withBuiltIns(specs: readonly RuleSpec[]): RuleSpec[] {
   const merged = new Map(CHANGEABLE);

@@ -1,7 +1,6 @@
-import { builtInRules } from "../core/rules.ts";
 import type { Rule } from "../core/types.ts";
 import { checkPolicy } from "./check.ts";
-import { CHANGEABLE, compile, withBuiltIns } from "./compile.ts";
+import { CHANGEABLE, compile, FIXED, withBuiltIns } from "./compile.ts";
 import { RULE } from "./schema.ts";
 import { stringifyYaml } from "./yaml.ts";
 
@@ -16,10 +15,9 @@ export function parsePolicy(text: string): Rule[] {
 
 /** The rules in force under a policy, written out as one that gives the same decisions. */
 export function printPolicy(text: string): string {
-  const fixed = builtInRules.map(({ violation }) => violation).filter((violation) => !CHANGEABLE.has(violation));
   // A built-in rule that is off has to say so, or it would come back.
   const specs = withBuiltIns(checkPolicy(text)).filter((spec) =>
     spec.enabled !== false || CHANGEABLE.has(spec.violation)
   );
-  return `# Always in force: ${fixed.join(", ")}\n${stringifyYaml({ rules: specs.map((spec) => RULE.parse(spec)) })}`;
+  return `# Always in force: ${FIXED.join(", ")}\n${stringifyYaml({ rules: specs.map((spec) => RULE.parse(spec)) })}`;
 }

@@ -1,14 +1,15 @@
 // The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
 import * as z from "zod";
 import { DURATION, parseDuration } from "../wire/duration.ts";
+import { BOOLEAN, LIMIT } from "../wire/values.ts";
 
 const MAX_WINDOW_MS = parseDuration("3660d");
 
+// Text is converted as in an operation. What cannot be is left for zod to refuse.
+const fromDigits = (value: unknown): unknown => LIMIT.read(value) ?? value;
+const fromWord = (value: unknown): unknown => BOOLEAN.read(value) ?? value;
+
 // Each `error` completes the sentence "KEY must be ...".
-const fromDigits = (value: unknown): unknown =>
-  typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
-const fromWord = (value: unknown): unknown =>
-  typeof value === "string" && /^(true|false)$/i.test(value) ? value.toLowerCase() === "true" : value;
 const wholeNumber = z.preprocess(fromDigits, z.int({ error: "a whole number from 0 to 2^53 - 1" }).min(0));
 const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
 const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
@@ -19,14 +20,15 @@ const text = z.string({ error: "text that is not blank" }).regex(/\S/).meta({ ty
 const country = z.string({ error: "a code such as BR" }).regex(/^(?!null$)\s*\w/).meta({ type: ["string", "integer"] });
 const mcc = z.string({ error: "a number from 0 to 9999" }).regex(/^0*\d{1,4}$/).meta({ type: ["string", "integer"] });
 
+const SOME_CONDITION = "a mapping with one or more of merchant, mcc, country and account-id";
 export const CONDITIONS = z.strictObject({
   merchant: listOf(text).optional(),
   mcc: listOf(mcc).optional(),
   country: listOf(country).optional(),
   "account-id": listOf(text).optional(),
-}, { error: "a mapping with one or more of merchant, mcc, country and account-id" })
+}, { error: SOME_CONDITION })
   .refine((conditions) => Object.keys(conditions).length > 0, {
-    error: "a mapping with one or more of merchant, mcc, country and account-id",
+    error: SOME_CONDITION,
     when: ({ issues }) => issues.length === 0,
   });
 

@@ -30,6 +30,9 @@ export function answers(operations, rules = builtInRules, explain = false) {
   return operations.map((operation, index) => JSON.parse(answer(ledger, parse(operation), index + 1, explain)));
 }
 
+/** Answers as the model gives them, which words no errors. */
+export const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answer);
+
 /** The answers to a stream that comes in these chunks of text or bytes. */
 export async function answersToChunks(...chunks) {
   const ledger = new Ledger(builtInRules);
