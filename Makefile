@@ -7,7 +7,7 @@ test-with = $(deno) test --allow-all --no-check
 restate-version = 1.8.1
 restate = .tools/restate-$(restate-version)/restate-server
 
-.PHONY: run test check build test-binary install uninstall dist test-dist checksums check-tag
+.PHONY: run test test-readme-rule check build test-binary install uninstall dist test-dist checksums check-tag
 .PHONY: bench cluster test-cluster bench-cluster
 
 run:
@@ -15,6 +15,9 @@ run:
 
 test:
 	$(deno) task test
+
+test-readme-rule:
+	$(with-deno) sh scripts/test-readme-rule.sh
 
 check:
 	$(deno) fmt --check

@@ -4,7 +4,7 @@ import { exists } from "./src/cli/files.ts";
 import { type Command, parseCall } from "./src/cli/flags.ts";
 import { OutputClosed, print, type Streams, warn } from "./src/cli/streams.ts";
 import * as answer from "./src/commands/answer.ts";
-import { nearest } from "./src/suggest.ts";
+import { nearest } from "./src/wire/suggest.ts";
 
 /** The main job loads none of these. */
 const COMMANDS = new Map<string, () => Promise<Command>>([

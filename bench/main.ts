@@ -26,6 +26,12 @@ async function compare(what: string, subject: Job, baseline: Job, rounds = ROUND
   return [a!.bytes, b!.bytes];
 }
 
+async function againstJq(what: string, input: string): Promise<void> {
+  const [jq, ours] = await inTurn([timed({ command: ["jq", "-c", "."], input }), timed(job(input))]);
+  const detail = `${ours!.seconds.toFixed(2)} s against ${jq!.seconds.toFixed(2)} s, in ${megabytes(ours!.bytes)}`;
+  report(`speed against jq -c .: ${what}`, times(jq!.seconds / ours!.seconds), detail);
+}
+
 async function load(command: readonly string[]): Promise<{ rate: number; p99Ms: number }> {
   await using server = await startListener(command);
   const body = usual(1000, 1000).map(spaced).toArray().join("");
@@ -38,14 +44,25 @@ async function load(command: readonly string[]): Promise<{ rate: number; p99Ms: 
 
 const SECTIONS: Record<string, () => Promise<void>> = {
   async speed() {
-    await compare(
-      "time of jq -c . against ours, a million lines",
-      { command: ["jq", "-c", "."], input: workload },
-      job(workload),
-    );
-    const lines = { command: ["dist/bench/lines"], input: workload };
-    const [bytes] = await compare("time against only reading the lines", job(workload), lines);
-    report("peak memory", megabytes(bytes), "");
+    await againstJq("the reference workload", workload);
+    await compare("time against only reading the lines", job(workload), {
+      command: ["dist/bench/lines"],
+      input: workload,
+    });
+  },
+
+  async layouts() {
+    const adding = (keys: string) => (line: string) => line.replace('"time"', `${keys}, $&`);
+    const layouts: Record<string, (line: string, n: number) => string> = {
+      "further flat keys": adding('"channel": "web", "risk": 12.5, "online": true, "note": null'),
+      "a nested object": adding('"card": {"brand": "visa", "tier": 2}'),
+      "two levels of nesting": adding('"card": {"brand": "visa", "holder": {"tier": 2}}'),
+      "an escape": (line) => line.replace(/"merchant": "/, "$&\\u00c9 "),
+      "a quoted amount": (line) => line.replace(/(?<="amount": )\d+/, '"$&"'),
+      "an id on every line": (line, n) => adding(`"transaction-id": "t${n}"`)(line),
+      "compact, with CRLF": (line) => JSON.stringify(JSON.parse(line)) + "\r",
+    };
+    for (const [name, layout] of Object.entries(layouts)) await againstJq(name, rewritten(layout));
   },
 
   async start() {
@@ -58,21 +75,9 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     );
   },
 
-  async forms() {
-    const forms: Record<string, (line: string) => string> = {
-      "compact": (line) => JSON.stringify(JSON.parse(line)),
-      "camelCase": (line) => line.replace("active-card", "activeCard").replace("available-limit", "availableLimit"),
-      "CRLF": (line) => line + "\r",
-      "keys in another order": (line) => line.replace(/("merchant".*), ("time"[^}]*)/, "$2, $1"),
-    };
-    for (const [name, form] of Object.entries(forms)) {
-      await compare(`time ${name}, against the usual form`, job(rewritten(form)), job(workload));
-    }
-  },
-
   async accounts() {
     const many = Deno.env.get("ACCOUNTS_WORKLOAD") ?? write("many", usual(MILLION, 100_000).map(spaced));
-    await compare("time over 100,000 accounts, against one", job(many), job(workload));
+    await againstJq("100,000 accounts", many);
     const idle = [MILLION, 1].map((count) => timed(job(write(`idle${count}`, usual(count, count).map(spaced)))));
     const [a, b] = await inTurn(idle, 1);
     report("memory of each of a million idle accounts", `${Math.round((a!.bytes - b!.bytes) / MILLION)} B`, "");
@@ -102,7 +107,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     const sized = (make: (lines: number) => Generator<Operation>, lines: number): Job =>
       job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy, "--explain");
     for (const [name, make] of Object.entries(HARD)) {
-      await compare(`4x ${name}`, sized(make, 200_000), sized(make, 50_000), Math.min(ROUNDS, 3));
+      await compare(`10x ${name}`, sized(make, 300_000), sized(make, 30_000), Math.min(ROUNDS, 3));
     }
   },
 

@@ -5,10 +5,12 @@
  * @module
  */
 export { authorize } from "./core/authorize.ts";
+export type { WindowLimit } from "./core/cap.ts";
+export { approvedBetween } from "./core/history.ts";
 export { builtInRules } from "./core/rules.ts";
 export type { Account, Decision, Invalid, Operation, Reason, Rule, Transaction } from "./core/types.ts";
-export { type WindowLimit, windowRule } from "./core/window.ts";
-export { Ledger } from "./ledger.ts";
+export { windowRule } from "./core/window.ts";
+export { Ledger } from "./store/ledger.ts";
 export { parsePolicy } from "./policy/policy.ts";
 export { formatAnswer } from "./wire/format.ts";
 export { parseOperation } from "./wire/parse.ts";

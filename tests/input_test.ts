@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
-import { readOperations } from "../src/read.ts";
+import { readOperations } from "../src/input/operations.ts";
 import { forAll } from "./support/generators.ts";
 import { account, answersToChunks, buy } from "./support/operations.ts";
 import { encode, ROOT } from "./support/program.ts";

@@ -1,11 +1,11 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { authorize } from "../src/core/authorize.ts";
-import { builtInRules } from "../src/core/rules.ts";
+import { VIOLATIONS } from "../src/core/decision.ts";
 import { formatAnswer } from "../src/wire/format.ts";
 import { anyStream, forAll, PACES, streams } from "./support/generators.ts";
-import { modelAnswers } from "./support/model.ts";
-import { answers, parse, withoutErrors } from "./support/operations.ts";
+import { modelAnswers, MODELLED } from "./support/model.ts";
+import { answers, parse, RULES, withoutErrors } from "./support/operations.ts";
 
 const bodyOf = (operation) => operation.transaction ?? operation.credit ?? operation.reversal;
 
@@ -16,12 +16,12 @@ Deno.test("answers equal the model's, and every violation is met on the way", as
     assertEquals(withoutErrors(answers(stream)), expected);
     for (const { violations } of expected) for (const violation of violations) met.add(violation);
   });
-  assertEquals(met.size, 13, [...met].join());
+  assertEquals(met, new Set([...MODELLED, ...VIOLATIONS.filter((name) => name !== "history-full")]));
 });
 
-for (const pace of ["days", "crowded"]) {
+for (const pace of ["days", "weeks", "crowded"]) {
   Deno.test(`long streams (${pace}) equal the model's`, () =>
-    forAll(25, streams({ pace: PACES[pace], length: 800 }), (stream) => {
+    forAll(15, streams({ pace: PACES[pace], length: 800, withIds: pace !== "days" }), (stream) => {
       assertEquals(answers(stream), modelAnswers(stream));
     }));
 }
@@ -36,7 +36,7 @@ Deno.test("authorize changes no argument, and an old account decides as it did",
     30,
     fc.constantFrom("crowded", "days").chain((pace) => streams({ pace: PACES[pace], length: 300 })),
     (stream) => {
-      const rules = deepFreeze(builtInRules);
+      const rules = deepFreeze(RULES);
       const operations = stream.map((operation) => deepFreeze(parse(operation)));
       const states = [undefined];
       const firstTime = operations.map((operation) => {

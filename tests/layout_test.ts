@@ -4,18 +4,16 @@ import { ROOT } from "./support/program.ts";
 /** What each place under src/ may import, besides itself. */
 const MAY_IMPORT = {
   core: [],
-  wire: ["core"],
-  input: ["@std/streams"],
-  "ledger.ts": ["core"],
-  "read.ts": ["core", "input", "wire"],
-  "suggest.ts": ["@std/text"],
-  policy: ["core", "wire", "suggest.ts", "zod", "@std/yaml"],
-  backtest: ["core", "wire", "ledger.ts", "read.ts"],
-  http: ["core", "wire", "input", "ledger.ts", "read.ts", "deno.json", "hono", "@std/crypto"],
-  cluster: ["core", "wire", "read.ts", "http", "@restatedev/restate-sdk"],
-  cli: ["core", "wire", "input", "read.ts", "suggest.ts", "policy", "http", "@std/cli"],
-  commands: ["core", "wire", "ledger.ts", "policy", "backtest", "http", "cluster", "cli"],
-  "mod.ts": ["core", "wire", "ledger.ts", "policy"],
+  wire: ["core", "@std/text"],
+  input: ["wire", "@std/streams"],
+  store: ["core", "wire"],
+  cluster: ["core", "wire", "store", "@restatedev/restate-sdk"],
+  policy: ["core", "wire", "zod", "@std/yaml"],
+  backtest: ["core", "wire", "store"],
+  http: ["core", "wire", "input", "store", "deno.json", "hono", "@std/crypto"],
+  cli: ["core", "wire", "input", "policy", "@std/cli"],
+  commands: ["core", "wire", "store", "policy", "backtest", "http", "cluster", "cli"],
+  "mod.ts": ["core", "wire", "store", "policy"],
 };
 
 const read = (path) => Deno.readTextFileSync(`${ROOT}/${path}`);

@@ -2,13 +2,11 @@ import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { Backtest } from "../src/backtest/backtest.ts";
 import { formatJson } from "../src/backtest/json.ts";
-import { authorize, parsePolicy } from "../src/mod.ts";
+import { authorize } from "../src/mod.ts";
 import { printPolicy } from "../src/policy/policy.ts";
 import { anyStream, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
-import { account, answers, buy, parse, reversal, withoutErrors } from "./support/operations.ts";
-
-const rulesOf = (rules) => parsePolicy(JSON.stringify({ rules }));
+import { account, answers, buy, parse, reversal, rulesOf, withoutErrors } from "./support/operations.ts";
 
 function backtest(stream, baseline, policy) {
   const test = new Backtest(rulesOf(baseline), rulesOf(policy));
@@ -72,7 +70,7 @@ Deno.test("a shadow rule changes no decision while nothing is forgotten", () =>
 Deno.test("a printed policy decides as its source does, and prints the same again", () =>
   forAll(200, anyStream, policy, (stream, rules) => {
     const printed = printPolicy(JSON.stringify({ rules }));
-    assertEquals(answers(stream, parsePolicy(printed), true), answers(stream, rulesOf(rules), true));
+    assertEquals(answers(stream, rulesOf(printed), true), answers(stream, rulesOf(rules), true));
     assertEquals(printPolicy(printed), printed);
   }));
 

@@ -157,6 +157,7 @@ Deno.test("a backtest names the file of each change, and reports invalid input",
 Deno.test("the library has these names and no others", () => {
   assertEquals(Object.keys(library), [
     "Ledger",
+    "approvedBetween",
     "authorize",
     "builtInRules",
     "formatAnswer",

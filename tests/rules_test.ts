@@ -1,16 +1,13 @@
 import { assertEquals } from "@std/assert";
-import { authorize } from "../src/core/authorize.ts";
 import { builtInRules } from "../src/core/rules.ts";
-import { Ledger } from "../src/ledger.ts";
-import { account, answers, buy, credit, DAY, MINUTE, parse, reversal } from "./support/operations.ts";
+import { Ledger } from "../src/store/ledger.ts";
+import { account, answers, buy, credit, MINUTE, parse, reversal } from "./support/operations.ts";
 
 const MAX = Number.MAX_SAFE_INTEGER;
 const WINDOW = 2 * MINUTE;
-const KEEP = DAY + WINDOW;
-const [FREQUENT, DOUBLED, TOO_OLD] = ["high-frequency-small-interval", "doubled-transaction", "transaction-too-old"];
+const [FREQUENT, DOUBLED] = ["high-frequency-small-interval", "doubled-transaction"];
 const t1 = { "transaction-id": "t1" };
 const three = [buy(1, 0), buy(2, 1), buy(3, WINDOW)];
-const forgetting = [buy(1, 0, t1), buy(2, KEEP + 1), buy(3, KEEP + 1)];
 
 // The name, the operations, then the last answer's violations and limit. An account of 100 comes first, if none does.
 const CASES = [
@@ -38,13 +35,6 @@ const CASES = [
     ["card-not-active", "insufficient-limit", FREQUENT, DOUBLED, "merchant-denied"],
     7,
   ],
-  ["kept at exactly a day and a window", [buy(1), buy(2, KEEP), buy(3, KEEP), buy(1)], [DOUBLED], 94],
-  ["one wild time forgets nothing", [buy(1), buy(2, 9 * DAY), buy(1)], [DOUBLED], 97],
-  ["too old on the edge, and alone", [...forgetting, buy(500, WINDOW)], [TOO_OLD], 94],
-  ["just new enough", [...forgetting, buy(1, WINDOW + 1)], [], 93],
-  ["a credit is too old alike", [...forgetting, credit("c", 1, WINDOW)], [TOO_OLD], 94],
-  ["credits forget too", [buy(1), credit("a", 1, KEEP + 1), credit("b", 1, KEEP + 1), buy(1)], [TOO_OLD], 101],
-  ["a forgotten id cannot be reversed", [...forgetting, reversal("t1")], ["transaction-not-found"], 94],
   ["no rule counts a credit", [credit("a", 1), credit("b", 1), credit("c", 1), buy(1)], [], 102],
   ["a retry on a blocked card", [buy(9, 0, t1), { update: { "active-card": false } }, buy(9, 0, t1)], [], 91],
   ["an id with another time", [buy(9, 0, t1), buy(9, 1, t1)], ["transaction-id-reused"], 91],
@@ -73,24 +63,6 @@ Deno.test("a bare id is ignored until a named account exists, and then refused w
   ]);
   assertEquals(ignored.account["available-limit"], 99);
   assertEquals(refused.error.match(/\w+-id/g), ["account-id", "transaction-id"]);
-});
-
-Deno.test("a millionth approval fits, and one more only if it lets old ones go", () => {
-  let state = authorize(undefined, parse(account(MAX)), []).account;
-  const first = parse(buy(1));
-  const decide = (ms) => {
-    const decision = authorize(state, { ...first, timeMs: first.timeMs + ms }, []);
-    state = decision.account;
-    return decision.violations;
-  };
-  for (let n = 0; n < 999_999; n++) decide(n);
-  assertEquals([decide(DAY + 1), decide(DAY), decide(DAY + 1), decide(DAY + 1)].map(String), [
-    "",
-    "history-full",
-    "",
-    "history-full",
-  ]);
-  assertEquals(state.availableLimit, MAX - 1_000_001);
 });
 
 Deno.test("account 2,000,001 is refused, and the others go on", () => {

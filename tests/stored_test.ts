@@ -1,8 +1,8 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { keyOf } from "../src/cluster/protocol.ts";
-import { load, store } from "../src/cluster/stored.ts";
 import { authorize, builtInRules, formatAnswer, parsePolicy } from "../src/mod.ts";
+import { load, store } from "../src/store/stored.ts";
 import { forAll, PACES, policy, streams } from "./support/generators.ts";
 import { buy, DAY, parse, reversal } from "./support/operations.ts";
 import { ROOT } from "./support/program.ts";
@@ -32,7 +32,7 @@ Deno.test("an account stored in version 1 opens whole", () => {
 });
 
 Deno.test("a newer version is refused", () => {
-  assertThrows(() => load(sample.replace('"version":1', '"version":2')), Error, "format 2, and this worker reads 1");
+  assertThrows(() => load(sample.replace('"version":1', '"version":3')), Error, "format 3, and this program reads 2");
 });
 
 Deno.test("storing and loading between operations changes no answer", () => {

@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
-import { parseOperation } from "../src/wire/parse.ts";
-import { parseUsual } from "../src/wire/usual.ts";
+import { parseJson } from "../src/wire/json.ts";
+import { parseOperation, Parser } from "../src/wire/parse.ts";
+import { parseTime } from "../src/wire/time.ts";
 import { forAll, ODD_IDS } from "./support/generators.ts";
 import { account, answers, buy, parse, START } from "./support/operations.ts";
 
@@ -156,28 +157,41 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
     fc.integer({ min: 9e8, max: 8e9 }),
   );
   const id = fc.oneof(text, number);
-  // Few layouts, since the fast path stops learning after 64.
+  const any = fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.constantFrom(2 ** 53 + 2, 1e21, -0.5, "20", "\\"));
   const layouts = [
-    { merchant: text, amount: number, time },
-    { time, Amount: number, MERCHANT: text },
-    { "account-id": id, "transaction-id": id, merchant: text, amount: number, time },
-    { merchant: text, transactionId: id, mcc: number, time, country: fc.constantFrom("BR", "br", ""), amount: number },
-    { account_id: id, merchant: text, amount: number, time, accountId: id },
-    { id, merchant: text, amount: number, time },
-    { merchant: text, amount: number, accountId: id },
+    { transaction: { merchant: text, amount: number, time } },
+    { Transaction: { time, Amount: fc.oneof(number, any), MERCHANT: text, note: any, "risk score": any } },
+    { "account-id": id, transaction: { "transaction-id": id, merchant: text, amount: number, time }, seen: any },
+    { transaction: { merchant: text, mcc: any, time, country: fc.constantFrom("BR", "br", ""), amount: number } },
+    { transaction: { account_id: id, merchant: text, amount: number, time, accountId: id, id } },
+    { transaction: { merchant: text, amount: number, accountId: id } },
+    { account: { id, activeCard: any, availableLimit: number, denyList: fc.array(text) } },
   ];
-  const lines = fc.tuple(fc.oneof(...layouts.map((layout) => fc.record(layout))), fc.constantFrom("", " "))
-    .map(([fields, gap]) => {
-      const pairs = Object.entries(fields).map(([key, value]) => `"${key}":${gap}${JSON.stringify(value)}`);
-      return `{"transaction":${gap}{${pairs.join(`,${gap}`)}}}`;
+  const valuesFor = (layout) =>
+    layout instanceof fc.Arbitrary
+      ? layout
+      : fc.record(Object.fromEntries(Object.entries(layout).map(([key, inner]) => [key, valuesFor(inner)])));
+  for (const layout of layouts) {
+    const parser = new Parser();
+    let accepted = 0;
+    const change = fc.tuple(fc.nat(), fc.constantFrom("", ...'"\\09.e-,}] \t'));
+    await forAll(1200, valuesFor(layout), fc.constantFrom(0, 1), change, (json, indent, [place, char]) => {
+      const line = JSON.stringify(json, null, indent).replaceAll("\n", "");
+      const at = place % line.length;
+      parser.text(line);
+      for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
+        const fast = parser.usualLine(candidate);
+        if (fast && ++accepted) assertEquals(fast, new Parser().json(parseJson(candidate)));
+      }
     });
-  let accepted = 0;
-  await forAll(10_000, lines, fc.nat(), fc.constantFrom("", ...'"\\09.e-,} \t'), (line, place, char) => {
-    const at = place % line.length;
-    for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
-      const fast = parseUsual(candidate);
-      if (fast && ++accepted) assertEquals(fast, parseOperation(candidate));
-    }
-  });
-  assert(accepted > 1000, `only ${accepted} were accepted`);
+    assert(accepted > 800, `only ${accepted} were accepted`);
+  }
 });
+
+Deno.test("every time that Date writes is read back", () =>
+  forAll(3000, fc.date({ min: new Date("0000-01-01"), max: new Date("9999-12-31"), noInvalidDate: true }), (date) => {
+    const text = date.toISOString();
+    assertEquals([text, text.replace("Z", "+00:00")].map(parseTime), [+date, +date]);
+    const monthEnd = text.replace(/-\d\dT/, "-29T");
+    assertEquals(parseTime(monthEnd) !== undefined, new Date(monthEnd).getUTCDate() === 29);
+  }));

@@ -1,6 +1,6 @@
 import type { Decision, Invalid, Rule } from "../core/types.ts";
-import { Ledger } from "../ledger.ts";
-import type { Input } from "../read.ts";
+import { Ledger } from "../store/ledger.ts";
+import type { Input } from "../wire/parse.ts";
 
 const MAX_PLACES = 10;
 

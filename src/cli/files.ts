@@ -1,4 +1,5 @@
-import { type Input, readOperations } from "../read.ts";
+import { readOperations } from "../input/operations.ts";
+import { type Input, Parser } from "../wire/parse.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { type Streams, warn } from "./streams.ts";
 
@@ -13,6 +14,7 @@ export interface Batch {
 /** The operations in the files, or on standard input. It fails before the first if any file cannot be read. */
 export async function* readFiles(paths: readonly string[], streams: Streams): AsyncGenerator<Batch> {
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
+  const parser = new Parser();
   let warned = false;
   for (const path of paths.length > 0 ? paths : ["-"]) {
     if (isStdin(path) && streams.stdin.isTerminal()) {
@@ -22,7 +24,7 @@ export async function* readFiles(paths: readonly string[], streams: Streams): As
       if (!warned) warnAbout(path, NOT_UTF8, streams);
       warned = true;
     };
-    for await (const inputs of readOperations(readChunks(path, streams), onWindows1252)) yield { inputs, path };
+    for await (const inputs of readOperations(readChunks(path, streams), parser, onWindows1252)) yield { inputs, path };
   }
 }
 

@@ -1,5 +1,5 @@
 import { parseArgs } from "@std/cli/parse-args";
-import { nearest } from "../suggest.ts";
+import { nearest } from "../wire/suggest.ts";
 import { Failure } from "./failure.ts";
 import type { Streams } from "./streams.ts";
 

@@ -1,14 +1,18 @@
 import * as restate from "@restatedev/restate-sdk/fetch";
 import { authorize } from "../core/authorize.ts";
+import { decline } from "../core/decision.ts";
+import { makeRoom } from "../core/forgetting.ts";
 import type { Account, Rule } from "../core/types.ts";
-import { type Answer, answerTo, answerToLookUp } from "../http/backend.ts";
+import { type Answer, answerTo, answerToLookUp } from "../store/store.ts";
+import { load, store } from "../store/stored.ts";
 import { parseOperation } from "../wire/parse.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
-import { load, store } from "./stored.ts";
 
 const STATE = "account";
 /** Restate cannot carry a value over 32 MiB, and would retry in vain. This leaves room for the longest deny list. */
 const MAX_STORED_BYTES = 16 * 1024 * 1024;
+/** How many old entries a full account gives up at once. */
+const SPARE_ENTRIES = 1000;
 const { binary } = restate.serde;
 
 /** The HTTP handler through which Restate runs one virtual object for each account. */
@@ -65,14 +69,21 @@ function decide(
 
   const account = open(stored);
   const decision = authorize(account, operation, rules, explain);
-  const next = decision.account && decision.account !== account && new TextEncoder().encode(store(decision.account));
+  const next = decision.account && decision.account !== account ? encode(decision.account) : undefined;
   if (!next || (next.length === stored?.length && next.every((byte, at) => byte === stored[at]))) {
     return { answer: answerTo({ operation }, decision) };
   }
-  if ("amount" in operation && next.length > MAX_STORED_BYTES) {
-    return { answer: answerTo({ operation }, { account, violations: ["history-full"] }) };
-  }
-  return { answer: answerTo({ operation }, decision), changed: next };
+  const isLonger = decision.account!.history.added > (account?.history.added ?? 0);
+  if (!isLonger || next.length <= MAX_STORED_BYTES) return { answer: answerTo({ operation }, decision), changed: next };
+
+  const { history } = decision.account!;
+  const roomy = makeRoom(history, SPARE_ENTRIES, Reflect.get(operation, "timeMs"), rules);
+  if (roomy === history) return { answer: answerTo({ operation }, decline(account, "history-full")) };
+  return { answer: answerTo({ operation }, decision), changed: encode({ ...decision.account!, history: roomy }) };
+}
+
+function encode(account: Account): Uint8Array {
+  return new TextEncoder().encode(store(account));
 }
 
 function open(stored: Uint8Array | null): Account | undefined {

@@ -2,7 +2,7 @@ import { readFiles, warnAbout } from "../cli/files.ts";
 import type { Call, Usage } from "../cli/flags.ts";
 import { loadRules } from "../cli/policy_file.ts";
 import { print, type Streams } from "../cli/streams.ts";
-import { Ledger } from "../ledger.ts";
+import { Ledger } from "../store/ledger.ts";
 import { formatAnswer, formatError } from "../wire/format.ts";
 
 /** Answers are written in batches; one with a long deny list in each must not outgrow a string. */

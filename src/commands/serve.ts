@@ -1,12 +1,14 @@
+import { addressOf } from "../cli/address.ts";
 import { Failure } from "../cli/failure.ts";
 import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
-import { addressOf, listen } from "../cli/listen.ts";
 import { loadRules } from "../cli/policy_file.ts";
-import { type Streams, warn } from "../cli/streams.ts";
+import { print, type Streams, warn } from "../cli/streams.ts";
 import { createApp } from "../http/app.ts";
-import { type Backend, inMemory } from "../http/backend.ts";
 import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "../http/guard.ts";
-import { Ledger } from "../ledger.ts";
+import { listen } from "../http/listen.ts";
+import { Ledger } from "../store/ledger.ts";
+import { inMemory } from "../store/memory.ts";
+import type { Store } from "../store/store.ts";
 import { parseDuration } from "../wire/duration.ts";
 
 /** Well within the hour for which Restate keeps an idempotency key. */
@@ -36,14 +38,16 @@ Example:
 export async function run(call: Call, streams: Streams): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
-  const backend = await backendFor(call, streams);
+  const store = await storeFor(call, streams);
   // An error's message could quote a request, so only its kind is logged.
-  const app = createApp(backend, guard, (error) => warn(streams, `a request failed with ${error.name}`));
-  await listen(address, app, streams).stopped;
+  const app = createApp(store, guard, (error) => warn(streams, `a request failed with ${error.name}`));
+  const { url, stopped } = listen(address, app);
+  print(streams, `listening on ${url}\n`);
+  await stopped;
   return 0;
 }
 
-async function backendFor({ options: { policy, cluster, timeout } }: Call, streams: Streams): Promise<Backend> {
+async function storeFor({ options: { policy, cluster, timeout } }: Call, streams: Streams): Promise<Store> {
   if (cluster === undefined) {
     if (timeout !== undefined) throw new Failure("--timeout goes only with --cluster");
     return inMemory(new Ledger(await loadRules(policy, streams)));
@@ -55,7 +59,7 @@ async function backendFor({ options: { policy, cluster, timeout } }: Call, strea
   if (!(timeoutMs <= MAX_TIMEOUT_MS)) {
     throw new Failure(`--timeout must be from 1ms to 10m, such as 10s, got ${timeout}`);
   }
-  const { inCluster } = await import("../cluster/backend.ts");
+  const { inCluster } = await import("../cluster/client.ts");
   return inCluster(cluster.split(",").map((url) => parseUrl("--cluster", url)), timeoutMs);
 }
 

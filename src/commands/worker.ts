@@ -1,10 +1,11 @@
+import { addressOf } from "../cli/address.ts";
 import { Failure, reasonOf } from "../cli/failure.ts";
 import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
-import { addressOf, listen } from "../cli/listen.ts";
 import { loadRules } from "../cli/policy_file.ts";
 import { print, type Streams, warn } from "../cli/streams.ts";
 import { createWorker } from "../cluster/object.ts";
 import { isLoopback } from "../http/guard.ts";
+import { listen } from "../http/listen.ts";
 
 const REGISTER_MS = 30_000;
 
@@ -44,7 +45,8 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   }
   const rules = await loadRules(policy, streams);
   const worker = createWorker(rules, keys, (message) => warn(streams, message));
-  const { url, stopped } = listen(address, { fetch: worker }, streams);
+  const { url, stopped } = listen(address, { fetch: worker });
+  print(streams, `listening on ${url}\n`);
   if (adminUrl) {
     await registerAt(adminUrl, url);
     print(streams, `registered at ${adminUrl}\n`);

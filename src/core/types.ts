@@ -1,4 +1,5 @@
-import type { History } from "./history/history.ts";
+import type { History } from "./history.ts";
+import type { Grouping } from "./indexes.ts";
 
 /** Names an account or a transaction. `7` and `"7"` are the same id. */
 export type Id = string | number;
@@ -20,7 +21,7 @@ export interface Account extends Settings {
   readonly transactionCount: number;
   /** Whether answers spell its keys in camelCase. */
   readonly camelCase: boolean;
-  /** What window rules and retries are judged on. Opaque outside the core. */
+  /** What window rules and retries are judged on. Rules read it with `approvedBetween`. */
   readonly history: History;
 }
 
@@ -33,9 +34,8 @@ export interface Creation extends Settings {
   readonly camelCase: boolean;
 }
 
-/** A purchase. */
-export interface Transaction {
-  readonly kind: "transaction";
+/** The fields of a transaction. Each has an entry in the table of src/wire/fields.ts. */
+export interface Fields {
   readonly accountId?: Id;
   readonly transactionId?: string;
   /** Trimmed, in Unicode NFC and in lower case. */
@@ -47,7 +47,14 @@ export interface Transaction {
   readonly mcc?: number;
   /** Trimmed and in upper case. */
   readonly country?: string;
-  /** It came with a key `id`, which could mean its account or itself. */
+}
+
+export type FieldName = keyof Fields;
+
+/** A purchase. */
+export interface Transaction extends Fields {
+  readonly kind: "transaction";
+  /** It came with a key `id`, which could mean its account or itself. Only the choice of an account looks at this. */
   readonly hasBareId?: boolean;
 }
 
@@ -76,6 +83,9 @@ export interface Update extends Settings {
 /** Anything that can be asked of an account. */
 export type Operation = Creation | Transaction | Credit | Reversal | Update;
 
+/** What an account remembers, once it is approved. */
+export type Approval = Transaction | Credit;
+
 /** Input that is no operation, and why. */
 export interface Invalid {
   readonly error: string;
@@ -87,10 +97,12 @@ export interface Rule {
   readonly isBroken: (account: Account, transaction: Transaction) => boolean;
   /** The figures behind a broken rule. Called only when reasons are asked for. */
   readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
-  /** How far the rule looks into the history, which is kept for a day longer than the longest of these. */
+  /** How far the rule looks into the history, which is kept for at least a day more than the longest of these. */
   readonly windowMs?: number;
   /** Reported, but declines nothing. */
   readonly shadow?: boolean;
+  /** Set by `windowRule`, so that a crowded history keeps an index for it. */
+  readonly grouping?: Grouping;
 }
 
 /** Why a rule was broken. */

@@ -1,7 +1,8 @@
 import { type Context, Hono } from "hono";
-import { type Input, readFirstTwo } from "../read.ts";
+import { readFirstTwo } from "../input/operations.ts";
+import { type Answer, type Store, Unavailable } from "../store/store.ts";
 import { formatAnswer } from "../wire/format.ts";
-import type { Answer, Backend } from "./backend.ts";
+import { type Input, Parser } from "../wire/parse.ts";
 import { answerBatch } from "./batch.ts";
 import { discardBody, readBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
@@ -12,20 +13,21 @@ import { single } from "./single.ts";
 
 type Handler = (c: Context) => Response | Promise<Response>;
 
-/** The routes over a backend. `onFault` hears of errors that are not the client's. */
+/** The routes over a store. `onFault` hears of errors that are not the client's. */
 export function createApp(
-  backend: Backend,
+  store: Store,
   guard: Guard,
   onFault: (error: Error) => void,
 ): Service {
   const metrics = new Metrics();
+  const parser = new Parser();
   let deciding = 0;
   let decidedMs = -Infinity;
 
   async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
     deciding++;
     try {
-      const answers = await backend.decide(
+      const answers = await store.decide(
         inputs,
         !["false", "0", undefined].includes(c.req.query("explain")?.toLowerCase()),
       );
@@ -38,26 +40,26 @@ export function createApp(
   }
 
   const postOne = (kind: "account" | "transaction"): Handler => async (c) => {
-    const inputs = await readFirstTwo(await readBody(c.req.raw, 1));
+    const inputs = await readFirstTwo(await readBody(c.req.raw, 1), parser);
     const [answer] = await decide(c, [single(inputs, kind, c.req.raw.headers.get("idempotency-key"))]);
     return json(answer!.text, answer!.outcome === "invalid" ? 400 : 200);
   };
 
   const postMany: Handler = async (c) => {
     const body = await readBody(c.req.raw, 16);
-    if (!c.req.raw.headers.has("idempotency-key")) return answerBatch(body, (inputs) => decide(c, inputs));
+    if (!c.req.raw.headers.has("idempotency-key")) return answerBatch(body, parser, (inputs) => decide(c, inputs));
     const invalid = { error: "Idempotency-Key cannot stand for many operations; give each a transaction-id" };
     return json(formatAnswer(invalid, invalid), 400);
   };
 
   const getAccount: Handler = async (c) => {
-    const { text, violations } = await backend.lookUp(c.req.param("id")!);
+    const { text, violations } = await store.lookUp(c.req.param("id")!);
     return violations.length === 0 ? json(text) : json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
   };
 
   const getHealth: Handler = async () => {
-    if (await backend.isReady()) return json('{"status": "ok"}\n');
-    throw new HttpError(503, "the cluster does not answer");
+    await store.checkHealth();
+    return json('{"status": "ok"}\n');
   };
 
   const timed = (handler: Handler): Handler => async (c) => {
@@ -95,9 +97,11 @@ export function createApp(
     throw guard(c.req.raw.headers, "") ?? new HttpError(404, "no such route; see /openapi.json");
   });
   app.onError(async (error, c) => {
-    if (!(error instanceof HttpError)) onFault(error);
     await discardBody(c.req.raw);
-    return errorResponse(error instanceof HttpError ? error : new HttpError(500, "failed, with an unknown outcome"));
+    if (error instanceof HttpError) return errorResponse(error);
+    if (error instanceof Unavailable) return errorResponse(new HttpError(503, error.message));
+    onFault(error);
+    return errorResponse(new HttpError(500, "failed, with an unknown outcome"));
   });
   return { fetch: (request) => app.fetch(request), isBusy: () => deciding > 0 || performance.now() - decidedMs < 1000 };
 }

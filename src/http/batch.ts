@@ -1,5 +1,6 @@
-import { type Input, readOperations } from "../read.ts";
-import type { Answer } from "./backend.ts";
+import { readOperations } from "../input/operations.ts";
+import type { Answer } from "../store/store.ts";
+import type { Input, Parser } from "../wire/parse.ts";
 
 /** Answers up to this length are held back until the last is known, so that a failure can still be the status. */
 const MAX_HELD = 32 * 1024 * 1024;
@@ -8,8 +9,8 @@ const CHUNK_LENGTH = 64 * 1024;
 type Decide = (inputs: readonly Input[]) => Promise<Answer[]>;
 
 /** The answers to all the operations in a body. Past what can be held, they are decided as the client reads them. */
-export async function answerBatch(body: Uint8Array, decide: Decide): Promise<Response> {
-  const chunks = answerChunks(body, decide);
+export async function answerBatch(body: Uint8Array, parser: Parser, decide: Decide): Promise<Response> {
+  const chunks = answerChunks(body, parser, decide);
   const held: Uint8Array[] = [];
   for (let length = 0; length < MAX_HELD;) {
     const { value } = await chunks.next();
@@ -24,9 +25,9 @@ export async function answerBatch(body: Uint8Array, decide: Decide): Promise<Res
   return new Response(ReadableStream.from(all()), { headers: { "content-type": "application/x-ndjson" } });
 }
 
-async function* answerChunks(body: Uint8Array, decide: Decide): AsyncGenerator<Uint8Array, undefined> {
+async function* answerChunks(body: Uint8Array, parser: Parser, decide: Decide): AsyncGenerator<Uint8Array, undefined> {
   const encoder = new TextEncoder();
-  for await (const inputs of readOperations([body])) {
+  for await (const inputs of readOperations([body], parser)) {
     const answers = await decide(inputs);
     let chunk = "";
     // Each is let go as it is sent: together, with a long deny list in each, they could fill the memory.

@@ -1,4 +1,4 @@
-import type { Answer } from "./backend.ts";
+import type { Answer } from "../store/store.ts";
 
 const BUCKET_SECONDS = [0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10, Infinity];
 

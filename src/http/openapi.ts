@@ -1,4 +1,6 @@
 import project from "../../deno.json" with { type: "json" };
+import { FIELD_LIST } from "../wire/fields.ts";
+import { DENY_LIST, ID, LIMIT, NAME } from "../wire/values.ts";
 
 const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
 const listOf = (items: object): object => ({ type: "array", items });
@@ -14,25 +16,17 @@ const json = (name: string, example: unknown): object => content("application/js
 const failure = (description: string): object => ({ description, ...json("Error", { error: description }) });
 
 const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
-const money = (minimum: number): object => ({ type: "integer", minimum, maximum: Number.MAX_SAFE_INTEGER });
-const name = { type: "string", minLength: 1, maxLength: 1024 };
-const id = { anyOf: [name, money(0)] };
-const denyList = { ...listOf(name), maxItems: 1000 };
-const kebab = { "active-card": boolean, "available-limit": money(0), "allow-listed": boolean, "deny-list": denyList };
-const camel = { activeCard: boolean, availableLimit: money(0), allowListed: boolean, denyList };
+const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
+const kebab = { "active-card": boolean, "available-limit": money, "allow-listed": boolean, "deny-list": denyList };
+const camel = { activeCard: boolean, availableLimit: money, allowListed: boolean, denyList };
 
 const schemas = {
   Account: object(["account"], { account: object(["active-card", "available-limit"], { id, ...kebab }) }),
   Transaction: object(["transaction"], {
-    transaction: object(["merchant", "amount", "time"], {
-      "account-id": id,
-      "transaction-id": id,
-      merchant: name,
-      amount: money(1),
-      time: { type: "string", description: "ISO 8601" },
-      mcc: { type: "integer", minimum: 0, maximum: 9999 },
-      country: name,
-    }),
+    transaction: object(
+      FIELD_LIST.filter((field) => field.absent === "never").map((field) => field.key),
+      Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema])),
+    ),
   }),
   Answer: closed(["account", "violations"], {
     account: {
@@ -46,7 +40,7 @@ const schemas = {
     replayed: { const: true },
     shadow: listOf(string),
     reasons: listOf(
-      closed(["violation"], { violation: string, observed: { type: "integer" }, limit: money(0), "retry-at": string }),
+      closed(["violation"], { violation: string, observed: { type: "integer" }, limit: money, "retry-at": string }),
     ),
     error: string,
   }),

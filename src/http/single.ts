@@ -1,6 +1,6 @@
 import type { Invalid, Operation } from "../core/types.ts";
 import { decodeLines } from "../input/encoding.ts";
-import type { Input } from "../read.ts";
+import type { Input } from "../wire/parse.ts";
 import { excerpt } from "../wire/quote.ts";
 import { ID } from "../wire/values.ts";
 

@@ -3,6 +3,8 @@ export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 export const LF = 0x0a;
 export const CR = 0x0d;
 
+export const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
+
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Turns a stream that starts with a UTF-16 byte-order mark into UTF-8, and passes any other through. */
@@ -30,7 +32,7 @@ export function decodeLines(bytes: Uint8Array, onWindows1252?: () => void): stri
   const windows1252 = new TextDecoder("windows-1252");
   text = "";
   for (let start = 0, end = 1; end <= bytes.length; end++) {
-    if (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) continue;
+    if (end < bytes.length && !isLineEnd(bytes[end]!)) continue;
     const line = bytes.subarray(start, end);
     text += decodeUtf8(line) ?? windows1252.decode(line).replaceAll("ï»¿", "\ufeff");
     start = end;
@@ -48,6 +50,10 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
 
 export function concat(parts: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((offset, part) => (whole.set(part, offset), offset + part.length), 0);
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
   return whole;
 }

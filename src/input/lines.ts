@@ -1,5 +1,5 @@
 import { TextLineStream } from "@std/streams/text-line-stream";
-import { type Bytes, concat, CR, decodeLines, LF, withoutUtf16 } from "./encoding.ts";
+import { type Bytes, concat, CR, decodeLines, isLineEnd, LF, withoutUtf16 } from "./encoding.ts";
 
 /** The most that one line or one operation may hold. */
 export const MAX_BYTES = 16 * 1024 * 1024;
@@ -12,61 +12,54 @@ export interface LongLine {
 
 /** The lines of a stream, in batches. Each batch comes before any more input is waited for. */
 export async function* readLines(bytes: Bytes, onWindows1252?: () => void): AsyncGenerator<string[] | LongLine> {
-  const split = lineSplitter();
-  let afterCr = false;
-  for await (const block of wholeLines(withoutUtf16(bytes))) {
-    let text = block instanceof Uint8Array ? decodeLines(block, onWindows1252) : "";
-    if (afterCr && text.startsWith("\n")) text = text.slice(1);
-    afterCr = block instanceof Uint8Array && block.at(-1) === CR;
-    // The stream's own `allowCR` would hold back a line that ends in CR until more input came.
-    if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
-
-    yield block instanceof Uint8Array ? await split(text) : block;
+  for await (const block of blocksOf(withCrLfWhole(withoutUtf16(bytes)))) {
+    yield block instanceof Uint8Array ? await linesIn(decodeLines(block, onWindows1252)) : block;
   }
 }
 
-/** Gives a function that passes whole lines through one `TextLineStream`, and waits for no more than those. */
-function lineSplitter(): (text: string) => Promise<string[]> {
-  const stream: TransformStream<string, string> = new TextLineStream();
-  const writer = stream.writable.getWriter();
-  const reader = stream.readable.getReader();
-  return async (text) => {
-    const lines: string[] = [];
-    void writer.write(text);
-    for (let unread = text.length; unread > 0;) {
-      const line = (await reader.read()).value!;
-      lines.push(line);
-      unread -= line.length + 1;
-    }
-    return lines;
-  };
+/** Each block has a stream of its own, whose end says that all the lines at hand have been read. */
+async function linesIn(text: string): Promise<string[]> {
+  const stream: TransformStream<string, string> = new TextLineStream({ allowCR: true });
+  const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
+  void writer.write(text);
+  void writer.close();
+  const lines: string[] = [];
+  for (let next = await reader.read(); !next.done; next = await reader.read()) lines.push(next.value);
+  return lines;
 }
 
-/** Cuts a stream into blocks that end at a line end, and drops what it has of a line as soon as that is too long. */
-async function* wholeLines(bytes: Bytes): AsyncGenerator<Uint8Array | LongLine> {
-  let held: Uint8Array[] = [];
-  let heldBytes = 0;
-  for await (const chunk of bytes) {
-    for (let offset = 0; offset < chunk.length; offset += BLOCK_BYTES) {
-      let block = chunk.subarray(offset, offset + BLOCK_BYTES);
-      const lastLf = block.lastIndexOf(LF);
-      const end = Math.max(lastLf, lastLf + 1 + block.subarray(lastLf + 1).lastIndexOf(CR)) + 1;
-      const unfinished = block.slice(end);
-      const firstEnd = end === 0 ? block.length : block.findIndex((byte) => byte === LF || byte === CR);
-      block = block.subarray(0, end);
+/** Chunks of a bounded size. Where one ends inside a CRLF, its CR has ended the line, and the LF is dropped. */
+async function* withCrLfWhole(bytes: Bytes): AsyncGenerator<Uint8Array> {
+  let lastByte: number | undefined;
+  for await (const whole of bytes) {
+    for (let start = 0; start < whole.length; start += BLOCK_BYTES) {
+      const chunk = whole.subarray(start, start + BLOCK_BYTES);
+      yield lastByte === CR && chunk[0] === LF ? chunk.subarray(1) : chunk;
+      lastByte = chunk.at(-1);
+    }
+  }
+}
 
-      if (heldBytes <= MAX_BYTES && heldBytes + firstEnd > MAX_BYTES) {
-        yield { start: decodeLines(concat(held.slice(0, 256).map((part) => part.subarray(0, 256)))) };
+/** Blocks that cut no line in two, since each line has its own encoding. No more of a line is kept than it may hold. */
+async function* blocksOf(chunks: Bytes): AsyncGenerator<Uint8Array | LongLine> {
+  let unfinished: Uint8Array[] = [];
+  let length = 0;
+  const longLine = (): LongLine => ({ start: decodeLines(concat(unfinished).subarray(0, 256)) });
+
+  for await (const chunk of chunks) {
+    const end = chunk.findLastIndex(isLineEnd) + 1;
+    if (end > 0) {
+      const firstEnd = chunk.findIndex(isLineEnd);
+      if (length + firstEnd <= MAX_BYTES) yield concat([...unfinished, chunk.subarray(0, end)]);
+      else {
+        yield longLine();
+        const isCrLf = chunk[firstEnd] === CR && chunk[firstEnd + 1] === LF;
+        yield chunk.subarray(firstEnd + (isCrLf ? 2 : 1), end);
       }
-      heldBytes += firstEnd;
-      const isTooLong = heldBytes > MAX_BYTES;
-      if (end > 0) {
-        yield isTooLong ? block.subarray(firstEnd) : concat([...held, block]);
-        held = [unfinished];
-        heldBytes = unfinished.length;
-      } else if (isTooLong) held = [];
-      else held.push(unfinished);
+      [unfinished, length] = [[], 0];
     }
+    length += chunk.length - end;
+    if (length <= MAX_BYTES) unfinished.push(chunk.slice(end));
   }
-  if (heldBytes > 0) yield concat([...held, Uint8Array.of(LF)]);
+  yield length <= MAX_BYTES ? concat(unfinished) : longLine();
 }

@@ -1,149 +1,156 @@
-import { CONTINUES, Scanner, TOO_LONG } from "./scanner.ts";
+// Finds the operations in lines that are no whole JSON: one over many lines, many on one line, an array over many
+// lines, and whatever is broken. A broken operation gets one answer, and ends where the next operation starts.
+import type { Input, Parser } from "../wire/parse.ts";
+import { MAX_BYTES } from "./lines.ts";
+import { operationAt, Scanner, TOO_DEEP } from "./scanner.ts";
 
-/** What should be one operation, and its first line. It may well be broken JSON. */
-export type Piece = { readonly line: number } & ({ readonly text: string } | { readonly error: string });
+type State =
+  | { readonly name: "between operations" }
+  | Inside
+  /** It has had its answer, but more of its keys and closing brackets may follow. */
+  | { readonly name: "after a broken operation" };
 
+interface Inside {
+  readonly name: "inside an operation";
+  readonly firstLine: number;
+  readonly scanner: Scanner;
+  /** What it has of each line. Nothing is added once it is past a limit. */
+  readonly parts: { readonly line: number; readonly text: string }[];
+  bytes: number;
+}
+
+const BETWEEN: State = { name: "between operations" };
+const AFTER_BROKEN: State = { name: "after a broken operation" };
+const TOO_LONG = "an operation must be at most 16 MiB, got more";
+
+/** An operation goes on only if its first line ends like this. */
+const CONTINUES = /[{[,:]$/;
 const SEPARATORS = /[\s\u200b,;]*/y;
-const CLOSERS = /[\s,}\]]*/y;
-/** An item of an array that is no object, such as `null`. */
-const SCALAR = /(?:"[^"]*"|[\w.+-]+)(?=\s*(?:,|\]\s*$))/y;
-const ARRAY_START = new RegExp(`\\[\\s*(?=$|[{\\]#]|"[\\w-]+"\\s*:|${SCALAR.source})`, "y");
-/** The first key of an object, or the second if the first is `account-id` and the second has an object. */
-const FIRST_KEY = /(?:\[\s*)?\{\s*(?:"account[-_]?id"\s*:\s*(?:"[^"]*"|\d+)\s*,\s*(?="[\w-]+"\s*:\s*\{))?"([\w-]+)"/iy;
-const NEXT_OBJECT = /[,}]\s*(?=\{)/g;
-const KEYS = /"([\w-]+)"\s*:/g;
+const ARRAY_START = /\[\s*(?=$|[{\]#"]|[\w.+-]+\s*,)/y;
+/** What is left of a broken operation at the start of a line: closing brackets, and then any key with all after it. */
+const REST = /[\s,}\]]*(?:".*)?/sy;
 
-/**
- * Finds the operations in lines, however they are laid out: one over many lines, many on one line, or in an array.
- * A broken operation is one piece, and never takes a good one with it.
- */
 export class Splitter {
-  readonly #isOperationKey: (key: string) => boolean;
-  #open: Scanner | undefined;
+  readonly #parser: Parser;
+  #state = BETWEEN;
   #inArray = false;
-  /** The last piece, if it could have been meant to go on. Should it be broken, stray keys and brackets are its rest. */
-  #previous: string | undefined;
 
-  constructor(isOperationKey: (key: string) => boolean) {
-    this.#isOperationKey = isOperationKey;
+  constructor(parser: Parser) {
+    this.#parser = parser;
   }
 
   /** Whether the lines so far have no bearing on the next one. */
   get isIdle(): boolean {
-    return this.#open === undefined && this.#previous === undefined;
+    return this.#state === BETWEEN;
   }
 
-  /** The pieces that a line completes. */
-  *take(rawText: string, line: number): Generator<Piece> {
+  /** Ends the operation under way if this line is no part of it. Call it before the line is taken. */
+  *endBefore(rawText: string): Generator<Input> {
+    const text = rawText.trimStart();
+    if (this.#state.name === "inside an operation" && interrupts(text, this.#state.scanner)) yield* this.end();
+    if (this.#state === AFTER_BROKEN && /^[^"}\]#]/.test(text)) this.#state = BETWEEN;
+  }
+
+  /** The operations that a line completes. */
+  *take(rawText: string, line: number): Generator<Input> {
     const text = rawText.trim();
-    if (text === "" || text.startsWith("#")) return;
-    if (this.#open && this.#interrupts(this.#open, text)) yield* this.end();
+    if (text.startsWith("#")) return;
+    let at = this.#state === AFTER_BROKEN ? lengthAt(REST, text, 0) : 0;
+    while (at < text.length) {
+      if (this.#state.name === "inside an operation") at = yield* this.#inside(this.#state, text, at, line);
+      else at = yield* this.#between(text, at, line);
+    }
+  }
 
-    for (let at = this.#skipRest(text); at < text.length;) {
-      if (!this.#open) {
-        at = this.#skipBetween(text, at);
-        if (at === text.length || text[at] === "#") return;
-        if (text[at] !== "{" && !(text[at] === "[" && this.#inArray)) {
-          const junk = (this.#inArray && match(SCALAR, text, at)) || text.slice(at, this.#endOfJunk(text, at));
-          if (CONTINUES.test(junk)) this.#previous = junk;
-          yield { line, text: junk };
-          at += junk.length;
-          continue;
-        }
+  takeTooLong(line: number): Input {
+    const open = this.#state.name === "inside an operation" ? this.#state : undefined;
+    this.#state = open ? AFTER_BROKEN : BETWEEN;
+    return { line: open?.firstLine ?? line, text: "", operation: { error: TOO_LONG } };
+  }
+
+  /** Gives up on the operation under way. If it took good ones for values of its own, they are read again. */
+  *end(): Generator<Input> {
+    while (this.#state.name === "inside an operation") {
+      const swallowed = this.#state.parts.splice(firstSwallowed(this.#state));
+      yield this.#close(this.#state);
+      for (const { text, line } of swallowed) {
+        yield* this.endBefore(text);
+        yield* this.take(text, line);
       }
-      const open = this.#open ??= new Scanner(line);
-      at = open.take(text, line, at, this.#startsOperation);
-      if (open.isFinished) yield this.#close(open);
     }
   }
 
-  /** The pieces that a line too long to keep completes, given how it starts. */
-  *takeTooLong(start: string, line: number): Generator<Piece> {
-    if (this.#open && this.#interrupts(this.#open, start.trim())) yield* this.end();
-    yield { line: this.#open?.firstLine ?? line, error: TOO_LONG };
-    this.#previous = this.#open && "";
-    this.#open = undefined;
-  }
-
-  /** Gives up on the open operation. Any good ones that it took for values of its own are read again. */
-  *end(): Generator<Piece> {
-    while (this.#open) {
-      const swallowed = this.#open.lines.splice(this.#firstSwallowed(this.#open));
-      yield this.#close(this.#open);
-      for (const { text, line } of swallowed) yield* this.take(text, line);
+  /** Takes one step, and gives the place after it. */
+  *#between(text: string, from: number, line: number): Generator<Input, number> {
+    const at = from + lengthAt(SEPARATORS, text, from);
+    if (at === text.length || text[at] === "#") return text.length;
+    if (text[at] === "{") {
+      this.#state = { name: "inside an operation", firstLine: line, scanner: new Scanner(), parts: [], bytes: 0 };
+      return at;
     }
-  }
-
-  #close({ firstLine: line, lines, error }: Scanner): Piece {
-    const text = lines.map(({ text }) => text).join("\n");
-    this.#open = undefined;
-    this.#previous = lines.length === 1 ? undefined : text;
-    return error ? { line, error } : { line, text };
-  }
-
-  #interrupts(open: Scanner, text: string): boolean {
-    if (text.startsWith("{") && this.#startsOperation(text, 0)) return true;
-    return !open.expectsValue && /^[{[]/.test(text) && (/^[{[\s]*$/.test(text) || this.#namesOperation(text));
-  }
-
-  #firstSwallowed({ lines }: Scanner): number {
-    let start = 0;
-    for (const [index, { text }] of lines.entries()) {
-      if (/^\[?\s*\{/.test(text)) start = index;
-      if (start > 0 && this.#namesOperation(text)) return start;
+    if ((text[at] === "]" && this.#inArray) || lengthAt(ARRAY_START, text, at) > 0) {
+      this.#inArray = text[at] === "[";
+      return at + 1;
     }
-    return lines.length;
+    // Junk that starts a line takes it all, since it may be there to comment an operation out.
+    const junk = text.slice(at, at === 0 ? text.length : nextOperation(text, at, /[,}]\s*(?=\{)/g));
+    this.#state = at + junk.length === text.length && CONTINUES.test(junk) ? AFTER_BROKEN : BETWEEN;
+    yield { line, text: junk, operation: this.#parser.text(junk) };
+    return at + junk.length;
   }
 
-  /** Junk that starts a line takes it all, since it may be there to comment an operation out. */
-  #endOfJunk(text: string, at: number): number {
-    NEXT_OBJECT.lastIndex = at;
-    while (at > 0 && NEXT_OBJECT.test(text)) {
-      if (this.#startsOperation(text, NEXT_OBJECT.lastIndex)) return NEXT_OBJECT.lastIndex;
-    }
-    return text.length;
+  *#inside(open: Inside, text: string, from: number, line: number): Generator<Input, number> {
+    const { scanner, firstLine, parts } = open;
+    let end = scanner.scan(text, from);
+    const isCutOff = !scanner.hasEnded && line === firstLine && !CONTINUES.test(text);
+    // If it was cut where a value should come and joined to the next, it has taken that for the value.
+    if (isCutOff && !scanner.isTooDeep && operationAt(text, from)) end = nextOperation(text, from + 1, /(?=\{)/g);
+
+    const part = text.slice(from, end);
+    open.bytes += /[^ -~]/.test(part) ? new TextEncoder().encode(part).length : part.length;
+    if (!faultOf(open)) parts.push({ line, text: part });
+    if (scanner.hasEnded || isCutOff) yield this.#close(open);
+    return end;
   }
 
-  /** Skips what is left of a broken piece at the start of a line. */
-  #skipRest(text: string): number {
-    const isRest = this.#previous !== undefined && /^["}\]]/.test(text) && !isJson(this.#previous);
-    this.#previous = isRest ? "" : undefined;
-    if (!isRest) return 0;
-    const at = match(CLOSERS, text, 0).length;
-    return text[at] === '"' ? text.length : at;
-  }
-
-  /** Skips blanks, commas, and the brackets of an array of operations. */
-  #skipBetween(text: string, at: number): number {
-    while (true) {
-      at += match(SEPARATORS, text, at).length;
-      if (text[at] === "]" && this.#inArray) this.#inArray = false;
-      else if (text[at] === "[" && (at === 0 || !this.#inArray) && match(ARRAY_START, text, at)) this.#inArray = true;
-      else return at;
-      at++;
-    }
-  }
-
-  readonly #startsOperation = (text: string, at: number): boolean => {
-    FIRST_KEY.lastIndex = at;
-    return this.#isOperationKey(FIRST_KEY.exec(text)?.[1] ?? "");
-  };
-
-  #namesOperation(text: string): boolean {
-    return text.matchAll(KEYS).some(([, key]) => this.#isOperationKey(key!));
+  #close(open: Inside): Input {
+    const text = open.parts.map((part) => part.text).join("\n");
+    const error = faultOf(open);
+    const operation = error ? { error } : this.#parser.text(text);
+    this.#state = "error" in operation && open.parts.length > 1 ? AFTER_BROKEN : BETWEEN;
+    return { line: open.firstLine, text, operation };
   }
 }
 
-function match(sticky: RegExp, text: string, at: number): string {
+function faultOf({ scanner, bytes }: Inside): string | undefined {
+  return scanner.isTooDeep ? TOO_DEEP : bytes > MAX_BYTES ? TOO_LONG : undefined;
+}
+
+/** Whether a line starts a new operation, though one is under way. */
+function interrupts(text: string, { expectsValue, lastChar }: Scanner): boolean {
+  const operation = operationAt(text, 0);
+  // After a colon, this could as well be the inside of an update.
+  if (operation) return operation !== "deny-list" || lastChar !== ":";
+  return !expectsValue && /^[{[][{[\s]*$/.test(text);
+}
+
+/** The first of its later lines that starts an operation, which shows only together with the lines after it. */
+function firstSwallowed({ parts }: Inside): number {
+  const ahead = (index: number): string => parts.slice(index, index + 12).map((part) => part.text).join("\n");
+  const index = parts.findIndex(({ text }, index) => index > 0 && /^[{[]/.test(text) && operationAt(ahead(index), 0));
+  return index < 0 ? parts.length : index;
+}
+
+/** Where the next operation starts, of the places that `candidates` leads up to; or else the line's end. */
+function nextOperation(text: string, from: number, candidates: RegExp): number {
+  candidates.lastIndex = from;
+  for (const { index, 0: lead } of text.matchAll(candidates)) {
+    if (operationAt(text, index + lead.length)) return index + lead.length;
+  }
+  return text.length;
+}
+
+function lengthAt(sticky: RegExp, text: string, at: number): number {
   sticky.lastIndex = at;
-  return sticky.exec(text)?.[0] ?? "";
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+  return sticky.exec(text)?.[0].length ?? 0;
 }

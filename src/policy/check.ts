@@ -1,16 +1,13 @@
 import type * as z from "zod";
-import { nearest } from "../suggest.ts";
+import { VIOLATIONS } from "../core/decision.ts";
 import { excerpt, printable } from "../wire/quote.ts";
+import { nearest } from "../wire/suggest.ts";
 import { CHANGEABLE, FIXED } from "./compile.ts";
 import { CONDITIONS, POLICY, RULE, type RuleSpec } from "./schema.ts";
 import { parseYaml } from "./yaml.ts";
 
 const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
-const RESERVED = new Set([
-  ...FIXED,
-  ...["account-already-initialized", "account-not-initialized", "history-full", "invalid-operation", "limit-overflow"],
-  ...["transaction-id-reused", "transaction-not-found", "transaction-reversed", "transaction-too-old"],
-]);
+const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS]);
 
 type Mapping = Readonly<Record<string, unknown>>;
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */

@@ -1,8 +1,9 @@
+import type { WindowLimit } from "../core/cap.ts";
 import { builtInRules } from "../core/rules.ts";
 import type { Rule, Transaction } from "../core/types.ts";
-import { type WindowLimit, windowRule } from "../core/window.ts";
+import { windowRule } from "../core/window.ts";
 import { formatDuration, parseDuration } from "../wire/duration.ts";
-import { foldCountry, foldMerchant } from "../wire/values.ts";
+import { FIELD_LIST, FIELDS } from "../wire/fields.ts";
 import type { Conditions, RuleSpec } from "./schema.ts";
 
 type Test = (transaction: Transaction) => boolean;
@@ -14,7 +15,7 @@ export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
       violation,
       [`max-${measure}`]: max,
       within: formatDuration(windowMs),
-      ...same && { same: [...same] },
+      ...same && { same: same.map((name) => FIELDS[name].key) },
       "skip-allow-listed": skipAllowListed ?? false,
     }]),
 );
@@ -55,7 +56,7 @@ function ruleOf(spec: RuleSpec): Rule {
       measure,
       max,
       windowMs: parseDuration(within),
-      same,
+      same: same?.map((key) => fieldOf(key).name),
       appliesTo,
       skipAllowListed,
       shadow,
@@ -72,16 +73,15 @@ function ruleOf(spec: RuleSpec): Rule {
 }
 
 /** Whether a transaction has one of the values for every field that is given. */
-function matcher({ merchant, mcc, country, "account-id": accountId }: Conditions): Test {
-  const among = <T>(values: T[] | undefined, fieldOf: (transaction: Transaction) => T | undefined): Test[] => {
-    const set = new Set<T | undefined>(values);
-    return values ? [(transaction) => set.has(fieldOf(transaction))] : [];
-  };
-  const tests = [
-    ...among(merchant?.map(foldMerchant), (transaction) => transaction.merchant),
-    ...among(mcc?.map(Number), (transaction) => transaction.mcc),
-    ...among(country?.map(foldCountry), (transaction) => transaction.country),
-    ...among(accountId, (transaction) => transaction.accountId?.toString()),
-  ];
+function matcher(conditions: Conditions): Test {
+  const tests = Object.entries(conditions).map(([key, texts = []]): Test => {
+    const { name, value } = fieldOf(key);
+    const wanted = new Set(texts.map((text) => value.read(text)?.toString()));
+    return (transaction) => transaction[name] !== undefined && wanted.has(String(transaction[name]));
+  });
   return (transaction) => tests.every((test) => test(transaction));
+}
+
+function fieldOf(key: string): typeof FIELD_LIST[number] {
+  return FIELD_LIST.find((field) => field.key === key)!;
 }

@@ -1,6 +1,7 @@
 // The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
 import * as z from "zod";
 import { DURATION, parseDuration } from "../wire/duration.ts";
+import { type Field, FIELD_LIST } from "../wire/fields.ts";
 import { BOOLEAN, LIMIT } from "../wire/values.ts";
 
 const MAX_WINDOW_MS = parseDuration("3660d");
@@ -16,17 +17,19 @@ const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
   z.array(item, { error: "a list of at least one value, such as [a, b]" }).min(1);
 
 // To an editor, an unquoted 711 is a number and a quoted "0742" is text, so the JSON Schema allows both.
-const text = z.string({ error: "text that is not blank" }).regex(/\S/).meta({ type: ["string", "integer"] });
-const country = z.string({ error: "a code such as BR" }).regex(/^(?!null$)\s*\w/).meta({ type: ["string", "integer"] });
-const mcc = z.string({ error: "a number from 0 to 9999" }).regex(/^0*\d{1,4}$/).meta({ type: ["string", "integer"] });
+function valueOf({ inPolicy }: Field): z.ZodString {
+  const { pattern, expected } = inPolicy ?? { pattern: /\S/, expected: "text that is not blank" };
+  return z.string({ error: expected }).regex(pattern).meta({ type: ["string", "integer"] });
+}
 
-const SOME_CONDITION = "a mapping with one or more of merchant, mcc, country and account-id";
-export const CONDITIONS = z.strictObject({
-  merchant: listOf(text).optional(),
-  mcc: listOf(mcc).optional(),
-  country: listOf(country).optional(),
-  "account-id": listOf(text).optional(),
-}, { error: SOME_CONDITION })
+const IN_WHEN = FIELD_LIST.filter((field) => field.rules?.includes("when"));
+const IN_SAME = FIELD_LIST.filter((field) => field.rules?.includes("same")).map((field) => field.key);
+
+const SOME_CONDITION = `a mapping with one or more of ${IN_WHEN.map((field) => field.key).join(", ")}`;
+export const CONDITIONS = z.strictObject(
+  Object.fromEntries(IN_WHEN.map((field) => [field.key, listOf(valueOf(field)).optional()])),
+  { error: SOME_CONDITION },
+)
   .refine((conditions) => Object.keys(conditions).length > 0, {
     error: SOME_CONDITION,
     when: ({ issues }) => issues.length === 0,
@@ -44,7 +47,7 @@ export const RULE = z.strictObject({
     .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
     .describe("The window's length."),
   same: z.array(
-    z.enum(["merchant", "amount", "mcc", "country"], { error: "merchant, amount, mcc or country" }),
+    z.enum(IN_SAME, { error: `one of ${IN_SAME.join(", ")}` }),
     { error: "a list, such as [merchant]" },
   ).optional().describe("Count only transactions that equal the new one in these fields."),
   when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),

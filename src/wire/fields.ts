@@ -1,84 +1,53 @@
-import { RoundedNumber } from "./json.ts";
-import { excerpt } from "./quote.ts";
-import type { Value } from "./values.ts";
+// The one table of a transaction's fields. Parsing, a policy's `when` and `same`, storage and the schemas all read it.
+import type { FieldName, Fields } from "../core/types.ts";
+import { AMOUNT, COUNTRY, ID, MCC, NAME, TEXT_ID, TIME, type Value } from "./values.ts";
 
-/** Ends the parsing of an operation early. No `Error`, since nobody needs its stack. */
-export class Refusal {
-  constructor(readonly error: string) {}
-}
-
-const MAX_KEYS = 1000;
-const foldedKeys = new Map<string, string>();
-
-/** The form in which all spellings of a key are equal. A file has few keys, so they are remembered. */
-export function foldKey(key: string): string {
-  let folded = foldedKeys.get(key);
-  if (folded === undefined) {
-    folded = key.toLowerCase().replace(/[-_]/g, "");
-    if (foldedKeys.size < MAX_KEYS && key.length < 32) foldedKeys.set(key, folded);
-  }
-  return folded;
-}
-
-/** A key as it was written, folded, and its value. */
-export interface Field {
+/** A key of an operation. */
+export interface Field<T = unknown> {
+  /** In kebab-case. Any other spelling is read too. */
   readonly key: string;
-  readonly folded: string;
-  readonly json: unknown;
+  readonly value: Value<T>;
+  /** Whether it must be there, or what stands for its absence besides leaving it out. */
+  readonly absent: "never" | "if left out" | "if null" | "if null or blank";
+  /** Another name for it, inside the operation. */
+  readonly alias?: string;
+  /** It may stand beside the operation too. */
+  readonly beside?: "must agree";
+  /** Where the rules of a policy may name it. */
+  readonly rules?: readonly ("when" | "same")[];
+  /** What a policy may write for it, if not just any text. */
+  readonly inPolicy?: { readonly pattern: RegExp; readonly expected: string };
 }
 
-export function fieldsOf(name: string, json: unknown): Field[] {
-  if (typeof json !== "object" || json === null || Object.getPrototypeOf(json) !== Object.prototype) {
-    refuse(name, "a JSON object", json);
-  }
-  return Object.keys(json).map((key) => ({ key, folded: foldKey(key), json: (json as Record<string, unknown>)[key] }));
-}
+/** A field for each property of `T`. One that `T` cannot do without is never absent. */
+export type Table<T> = {
+  readonly [P in keyof Required<T>]:
+    & Field<NonNullable<T[P]>>
+    & (undefined extends T[P] ? unknown : { absent: "never" });
+};
 
-/** The fields that spell `name`. */
-export function named(fields: readonly Field[], name: string): Field[] {
-  const folded = foldKey(name);
-  return fields.filter((field) => field.folded === folded);
-}
+export const FIELDS: Table<Fields> = {
+  accountId: { key: "account-id", value: ID, absent: "if left out", beside: "must agree", rules: ["when"] },
+  transactionId: { key: "transaction-id", value: TEXT_ID, absent: "if left out" },
+  merchant: { key: "merchant", value: NAME, absent: "never", rules: ["when", "same"] },
+  amount: { key: "amount", value: AMOUNT, absent: "never", rules: ["same"] },
+  timeMs: { key: "time", value: TIME, absent: "never" },
+  mcc: {
+    key: "mcc",
+    value: MCC,
+    absent: "if null or blank",
+    rules: ["when", "same"],
+    inPolicy: { pattern: /^0*\d{1,4}$/, expected: "a number from 0 to 9999" },
+  },
+  country: {
+    key: "country",
+    value: COUNTRY,
+    absent: "if null or blank",
+    rules: ["when", "same"],
+    inPolicy: { pattern: /^(?!null$)\s*\w/, expected: COUNTRY.expected },
+  },
+};
 
-export function required<T>(fields: readonly Field[], name: string, value: Value<T>): T {
-  const found = optional(fields, name, value);
-  if (found === undefined) throw new Refusal(`${name} is missing: it must be ${value.expected}`);
-  return found;
-}
-
-export function optional<T>(fields: readonly Field[], name: string, value: Value<T>): T | undefined {
-  return agreed(named(fields, name), name, value);
-}
-
-/** The one value of all these spellings of a field. */
-export function agreed<T>(spellings: readonly Field[], name: string, { read, expected }: Value<T>): T | undefined {
-  let value: T | undefined;
-  for (const { json } of spellings) {
-    const next = read(json) ?? refuse(name, expected, json);
-    if (value !== undefined && asText(next) !== asText(value)) {
-      throw new Refusal(`${name} must have one value, got ${show(spellings[0]!.json)} and ${show(json)}`);
-    }
-    value ??= next;
-  }
-  return value;
-}
-
-export function refuseUnknown(fields: readonly Field[], operation: string, ...names: string[]): void {
-  const known = [...names, "account-id"].map(foldKey);
-  const unknown = fields.find((field) => !known.includes(field.folded));
-  if (unknown) throw new Refusal(`${operation} takes ${names.join(", ")} and account-id, got ${excerpt(unknown.key)}`);
-}
-
-function asText(value: unknown): string {
-  return Array.isArray(value) ? JSON.stringify(value) : String(value);
-}
-
-function refuse(name: string, expected: string, json: unknown): never {
-  const digits = json instanceof RoundedNumber ? json.source : typeof json === "string" ? json : "";
-  const isTooLarge = expected.includes("at least") && Number(digits) > Number.MAX_SAFE_INTEGER;
-  throw new Refusal(`${name} must be ${expected}${isTooLarge ? " and at most 2^53 - 1" : ""}, got ${show(json)}`);
-}
-
-function show(json: unknown): string {
-  return json instanceof RoundedNumber ? excerpt(json.source).replaceAll('"', "") : excerpt(json);
-}
+/** The same table as a list, each field with the name that the core has for it. */
+export const FIELD_LIST: readonly (Field & { readonly name: FieldName })[] = Object.entries(FIELDS)
+  .map(([name, field]) => ({ ...field, name: name as FieldName }));

@@ -9,12 +9,18 @@ export class RoundedNumber {
   }
 }
 
-const MAY_ROUND = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e)/i;
+const MAY_ROUND = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+e)/i;
 const NUMBER = /^-?(\d+)(?:\.(\d+))?(?:e(.+))?$/i;
 
 /** `JSON.parse`, except that 9007199254740993 and 20.0000000000000001 do not pass for their neighbours. */
 export function parseJson(text: string): unknown {
   return MAY_ROUND.test(text) ? JSON.parse(text, keepRounded) : JSON.parse(text);
+}
+
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+export function isObject(json: unknown): json is JsonObject {
+  return typeof json === "object" && json !== null && Object.getPrototypeOf(json) === Object.prototype;
 }
 
 function keepRounded(_key: string, value: unknown, { source = "" }: { source?: string } = {}): unknown {

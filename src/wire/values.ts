@@ -1,14 +1,24 @@
-import type { Id } from "../core/types.ts";
+import type { Id, Settings } from "../core/types.ts";
+import { detached } from "./text.ts";
 import { parseTime } from "./time.ts";
 
-/** A kind of value: how to read it from JSON (`undefined` if it is none), and what to call it in a message. */
+/** A kind of value. */
 export interface Value<T> {
-  readonly expected: string;
+  /** Reads it from JSON. Gives `undefined` if that is no such value. */
   readonly read: (json: unknown) => T | undefined;
+  /** What to call it in a message. */
+  readonly expected: string;
+  /** The JSON Schema of its usual form. */
+  readonly schema: object;
 }
 
 const MAX_CHARACTERS = 1024;
 const MAX_DENIED = 1000;
+const MAY_COMBINE = /[\u0300-\uffff]/;
+const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
+
+/** The form in which two spellings of one merchant are equal. */
+const foldName = (name: string): string => (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 
 export const AMOUNT: Value<number> = wholeNumber(1);
 export const LIMIT: Value<number> = wholeNumber(0);
@@ -16,6 +26,7 @@ export const MCC: Value<number> = wholeNumber(0, 9999);
 
 export const BOOLEAN: Value<boolean> = {
   expected: "true or false",
+  schema: { type: "boolean" },
   read(json) {
     const word = typeof json === "string" ? json.toLowerCase() : json;
     return word === true || word === "true" ? true : word === false || word === "false" ? false : undefined;
@@ -24,44 +35,50 @@ export const BOOLEAN: Value<boolean> = {
 
 export const TIME: Value<number> = {
   expected: "a real date and time such as 2024-03-09T10:00:00Z, or Unix time from 2000 to 2199",
+  schema: { type: "string", description: "ISO 8601" },
   read: parseTime,
 };
 
 export const ID: Value<Id> = {
   expected: "a text of 1 to 1,024 characters, or a whole number up to 2^53 - 1 (quote a larger one)",
-  read: (json) => typeof json === "number" ? LIMIT.read(json) : isText(json) && json !== "" ? json : undefined,
+  schema: { anyOf: [TEXT_SCHEMA, LIMIT.schema] },
+  read: (json) =>
+    typeof json === "number" ? LIMIT.read(json) : isText(json) && json !== "" ? detached(json) : undefined,
 };
 
-export const MERCHANT: Value<string> = {
+export const TEXT_ID: Value<string> = { ...ID, read: (json) => ID.read(json)?.toString() };
+
+/** Text that is compared trimmed, in Unicode NFC and in lower case. */
+export const NAME: Value<string> = {
   expected: "a name of 1 to 1,024 characters",
-  read: (json) => isText(json) && foldMerchant(json) || undefined,
+  schema: TEXT_SCHEMA,
+  read: (json) => isText(json) && detached(foldName(json)) || undefined,
 };
 
 export const COUNTRY: Value<string> = {
   expected: "a code such as BR",
-  read: (json) => foldCountry(String(ID.read(json) ?? "")) || undefined,
+  schema: TEXT_SCHEMA,
+  read: (json) => TEXT_ID.read(json)?.trim().toUpperCase() || undefined,
 };
 
-export const DENY_LIST: Value<readonly string[]> = {
+export const DENY_LIST: Value<NonNullable<Settings["denyList"]>> = {
   expected: "a list of at most 1,000 merchants, each a name of 1 to 1,024 characters",
-  read: (json) => Array.isArray(json) && json.length <= MAX_DENIED && json.every(MERCHANT.read) ? json : undefined,
+  schema: { type: "array", items: TEXT_SCHEMA, maxItems: MAX_DENIED },
+  read(json) {
+    if (!Array.isArray(json) || json.length > MAX_DENIED || !json.every(NAME.read)) return undefined;
+    return { names: json, merchants: new Set(json.map(foldName)) };
+  },
 };
 
-/** The form in which two spellings of one merchant are equal. */
-export function foldMerchant(name: string): string {
-  return name.trim().normalize("NFC").toLowerCase();
-}
-
-export function foldCountry(code: string): string {
-  return code.trim().toUpperCase();
-}
-
-function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): Value<number> {
+function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {
+  const range = maximum < Number.MAX_SAFE_INTEGER ? `from ${minimum} to ${maximum}` : `of at least ${minimum}`;
   return {
-    expected: `a whole number ${max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of at least ${min}`}`,
+    expected: `a whole number ${range}`,
+    schema: { type: "integer", minimum, maximum },
     read(json) {
       const value = typeof json === "string" && /^\d+$/.test(json) ? Number(json) : json;
-      return typeof value === "number" && Number.isInteger(value) && value >= min && value <= max ? value : undefined;
+      if (typeof value !== "number" || !Number.isInteger(value)) return undefined;
+      return value >= minimum && value <= maximum ? value : undefined;
     },
   };
 }

@@ -116,7 +116,7 @@ test("a permanent failure is final, and blocks no account", async () => {
   assertEquals(await limitOf("bad"), 100);
 
   const sample = Deno.readTextFileSync(`${ROOT}/testdata/stored/version-1.json`).replace('"id":7', '"id":"bad"');
-  const states = [[sample.replace('"version":1', '"version":2'), /format 2/], ["{", /damaged/], [
+  const states = [[sample.replace('"version":1', '"version":3'), /format 3/], ["{", /damaged/], [
     sample,
     /"availableLimit": 110/,
   ]];

@@ -4,9 +4,30 @@ import { at, DAY, MINUTE } from "./operations.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 20_240_309);
 
-/** Checks a law on `numRuns` cases. SEED=n tries others. */
+const SHRINK_MS = 10_000;
+
+/** Checks a law on `numRuns` cases. SEED=n tries others. A case that fails is made smaller, for a few seconds. */
 export function forAll(numRuns, ...arbitrariesThenLaw) {
-  return fc.assert(fc.asyncProperty(...arbitrariesThenLaw), { seed, numRuns });
+  const law = arbitrariesThenLaw.pop();
+  const interrupt = Promise.withResolvers();
+  let failure, failedMs;
+  const watched = async (...values) => {
+    if (performance.now() - failedMs > SHRINK_MS) {
+      interrupt.reject(new Error(`failed with SEED=${seed} on ${JSON.stringify(failure.values)}`, failure));
+      return new Promise(() => {});
+    }
+    try {
+      await law(...values);
+    } catch (cause) {
+      failure = { values, cause };
+      failedMs ??= performance.now();
+      throw cause;
+    }
+  };
+  return Promise.race([
+    fc.assert(fc.asyncProperty(...arbitrariesThenLaw, watched), { seed, numRuns }),
+    interrupt.promise,
+  ]);
 }
 
 const often = (weight, arbitrary) => ({ weight, arbitrary });
@@ -24,6 +45,11 @@ export const PACES = {
     often(4, around(0, MINUTE, 2 * MINUTE)),
     often(2, around(DAY / 2, DAY, DAY + 2 * MINUTE)),
     often(1, around(-2 * MINUTE, -DAY, -DAY - 2 * MINUTE)),
+  ),
+  weeks: fc.oneof(
+    often(12, around(0, 2 * MINUTE, DAY)),
+    often(1, around(35 * DAY, 35 * DAY + 2 * MINUTE)),
+    often(1, around(-DAY, -35 * DAY)),
   ),
   crowded: fc.oneof(often(20, fc.constantFrom(0, 1, 1000, 2000, -1000)), often(1, around(2 * MINUTE, -2 * MINUTE))),
 };
@@ -55,7 +81,7 @@ function operation(idCount) {
 }
 
 /** `ids` are the accounts' ids, `undefined` for none. The first exists from the start; `again` repeats an operation. */
-export function streams({ pace = PACES.edges, ids = [undefined], length = 60 } = {}) {
+export function streams({ pace = PACES.edges, ids = [undefined], length = 60, withIds = true } = {}) {
   const steps = many(fc.tuple(operation(length / 2), pace, fc.constantFrom(...ids), fc.boolean()), length / 4, length);
   const start = fc.record({
     "active-card": fc.constant(true),
@@ -74,7 +100,9 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60 } =
       else if (beside) stream.push({ "account-id": id, [kind]: { ...body, time } });
       else stream.push({ [kind]: { "account-id": id, ...body, time } });
     }
-    return JSON.parse(JSON.stringify(stream));
+    if (withIds) return JSON.parse(JSON.stringify(stream));
+    const needNoId = stream.filter((operation) => operation.transaction || !JSON.stringify(operation).includes("n-id"));
+    return JSON.parse(JSON.stringify(needNoId, (key, value) => key === "transaction-id" ? undefined : value));
   });
 }
 
@@ -129,7 +157,8 @@ export const ODD_IDS = ["__proto__", "a/b", "ü", 'say "hi"', "..", ".", "100%",
 
 export const anyStream = fc.oneof(
   streams(),
-  streams({ pace: PACES.days }),
+  streams({ pace: PACES.days, length: 120, withIds: false }),
+  streams({ pace: PACES.weeks, length: 120 }),
   streams({ ids: [7, "7", "__proto__", "late"] }),
   streams({ ids: ["only", undefined] }),
 );

@@ -78,6 +78,19 @@ function rulesOf(policy) {
   ].filter((rule) => rule.enabled !== false);
 }
 
+/** The built-in rules that the model knows. Tests against it leave out any other. */
+export const MODELLED = rulesOf([]).map(({ violation }) => violation);
+
+/** Every sixteenth approval forgets, by the earliest time among the sixteen. */
+function remember(state, entry, longest) {
+  state.approvals.push(entry);
+  state.all.push(entry);
+  if (state.all.length % 16 > 0) return;
+  const earliest = Math.min(...state.all.slice(-16).map(({ ms }) => ms));
+  const days = state.all.some((approval) => "transaction-id" in approval) ? 35 : 1;
+  state.approvals = state.approvals.filter(({ ms }) => earliest - ms <= days * UNITS.d + longest);
+}
+
 function moveMoney(state, kind, body, rules, explain) {
   const entry = { ...body, kind, ms: Date.parse(body.time), "account-id": state.id };
   const longest = Math.max(0, ...rules.map(length));
@@ -88,7 +101,8 @@ function moveMoney(state, kind, body, rules, explain) {
     if (!alike) return { violations: ["transaction-id-reused"] };
     return earlier.reversed ? { violations: ["transaction-reversed"] } : { replayed: true };
   }
-  if (state.forgotten.some(({ ms }) => entry.ms <= ms + longest)) return { violations: ["transaction-too-old"] };
+  const forgotten = new Set(state.all).difference(new Set(state.approvals));
+  if (forgotten.values().some(({ ms }) => entry.ms <= ms + longest)) return { violations: ["transaction-too-old"] };
   if (kind === "credit" && entry.amount > MAX - state.limit) return { violations: ["limit-overflow"] };
 
   const broken = (shadow) =>
@@ -96,10 +110,7 @@ function moveMoney(state, kind, body, rules, explain) {
       .map((rule) => judge(rule, state, entry, explain)).filter(Boolean);
   const [real, shadows] = [broken(false), broken(true)];
   if (real.length === 0) {
-    const isOld = ({ ms }) => entry.ms - ms > UNITS.d + longest && state.previous.ms - ms > UNITS.d + longest;
-    state.forgotten.push(...state.approvals.filter(isOld));
-    state.approvals = [...state.approvals.filter((approval) => !isOld(approval)), entry];
-    state.previous = entry;
+    remember(state, entry, longest);
     state.limit += kind === "credit" ? entry.amount : -entry.amount;
   }
   return {
@@ -141,7 +152,7 @@ export function modelAnswers(operations, policy = [], explain = false) {
     );
     if (kind === "account" && state) outcome = { violations: ["account-already-initialized"] };
     else if (kind === "account") {
-      states.push(state = { id, limit: body["available-limit"], settings, approvals: [], forgotten: [] });
+      states.push(state = { id, limit: body["available-limit"], settings, approvals: [], all: [] });
     } else if (!state) return { account: {}, violations: ["account-not-initialized"] };
     else if (kind === "update") Object.assign(state.settings, settings);
     else if (kind === "allow-list") state.settings["allow-listed"] = body.active;

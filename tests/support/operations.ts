@@ -1,14 +1,25 @@
 // Short ways to write operations, and to answer them without starting a process.
 import { builtInRules } from "../../src/core/rules.ts";
-import { Ledger } from "../../src/ledger.ts";
-import { readOperations } from "../../src/read.ts";
+import { readOperations } from "../../src/input/operations.ts";
+import { parsePolicy } from "../../src/policy/policy.ts";
+import { Ledger } from "../../src/store/ledger.ts";
 import { formatAnswer } from "../../src/wire/format.ts";
 import { parseOperation } from "../../src/wire/parse.ts";
+import { MODELLED } from "./model.ts";
 import { encode } from "./program.ts";
 
 export const START = Date.UTC(2024, 2, 9, 10);
 export const MINUTE = 60_000;
 export const DAY = 86_400_000;
+
+const unmodelled = builtInRules.map(({ violation }) => violation).filter((name) => !MODELLED.includes(name));
+const isModelled = ({ violation }) => !unmodelled.includes(violation);
+
+/** The built-in rules that the model knows, so that a new one breaks no test that is about something else. */
+export const RULES = builtInRules.filter(isModelled);
+/** The same under a policy, given as text or as its list of rules. */
+export const rulesOf = (policy) =>
+  parsePolicy(typeof policy === "string" ? policy : JSON.stringify({ rules: policy })).filter(isModelled);
 
 export const at = (ms) => new Date(START + ms).toISOString();
 export const account = (limit = 100, more = {}) => ({
@@ -25,7 +36,7 @@ function answer(ledger, operation, line, explain) {
 }
 
 /** The answers to operations given as objects. */
-export function answers(operations, rules = builtInRules, explain = false) {
+export function answers(operations, rules = RULES, explain = false) {
   const ledger = new Ledger(rules);
   return operations.map((operation, index) => JSON.parse(answer(ledger, parse(operation), index + 1, explain)));
 }
@@ -35,7 +46,7 @@ export const withoutErrors = (all) => all.map(({ error: _, ...answer }) => answe
 
 /** The answers to a stream that comes in these chunks of text or bytes. */
 export async function answersToChunks(...chunks) {
-  const ledger = new Ledger(builtInRules);
+  const ledger = new Ledger(RULES);
   const all = [];
   for await (const inputs of readOperations(chunks.map(encode))) {
     for (const { operation, line } of inputs) all.push(JSON.parse(answer(ledger, operation, line)));

@@ -1,7 +1,6 @@
 import type { Id } from "../core/types.ts";
-import { type Answer, answerTo, type Backend } from "../http/backend.ts";
-import { HttpError } from "../http/responses.ts";
-import type { Input } from "../read.ts";
+import { type Answer, answerTo, type Store, Unavailable } from "../store/store.ts";
+import type { Input } from "../wire/parse.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
 
 /** How long one node gets before the next is asked. The call goes on in Restate, and the next node attaches to it. */
@@ -13,7 +12,7 @@ const PARALLEL_ACCOUNTS = 32;
 const PASSING_STATUSES = [404, 408, 429];
 
 /** Accounts in a Restate cluster, reached through any of its nodes' ingress URLs. */
-export function inCluster(urls: readonly string[], timeoutMs: number): Backend {
+export function inCluster(urls: readonly string[], timeoutMs: number): Store {
   let turn = 0;
 
   /** Calls a handler until a node answers. All attempts have one idempotency key, so it runs at most once. */
@@ -31,8 +30,7 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Backend {
       if (reply && reply.status < 500 && !PASSING_STATUSES.includes(reply.status)) break;
       if ((attempt + 1) % urls.length === 0) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     }
-    throw new HttpError(
-      503,
+    throw new Unavailable(
       `no decision from the cluster (${problem}); it is safe to retry with the same transaction-id`,
     );
   }
@@ -68,7 +66,7 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Backend {
     },
     lookUp: (id) => call(`${keyOf(id)}/lookUp`, undefined),
     // No account has this key, but the call needs all that a decision does: a quorum, a leader and a worker.
-    isReady: () => call("~health/lookUp", undefined, Math.min(timeoutMs, HEALTH_MS)).then(() => true, () => false),
+    checkHealth: async () => void await call("~health/lookUp", undefined, Math.min(timeoutMs, HEALTH_MS)),
   };
 }
 

@@ -1,7 +1,4 @@
-import { errorResponse, HttpError, type Service } from "../http/responses.ts";
-import { Failure, reasonOf } from "./failure.ts";
-import type { Call } from "./flags.ts";
-import { print, type Streams } from "./streams.ts";
+import { errorResponse, HttpError, type Service } from "./responses.ts";
 
 /** How long a stopping server waits for clients that have stalled. */
 const GRACE_MS = 5000;
@@ -17,14 +14,8 @@ export interface Listener {
   readonly stopped: Promise<void>;
 }
 
-export function addressOf({ options }: Call, defaultPort: number): Address {
-  const { host = "127.0.0.1", port = String(defaultPort) } = options;
-  if (!/^\d+$/.test(port) || Number(port) > 65535) throw new Failure(`--port must be from 0 to 65535, got ${port}`);
-  return { hostname: host.replace(/^\[(.*)\]$/, "$1"), port: Number(port) };
-}
-
-/** Serves HTTP, and says where. */
-export function listen({ hostname, port }: Address, service: Service, streams: Streams): Listener {
+/** Serves HTTP. */
+export function listen({ hostname, port }: Address, service: Service): Listener {
   const host = hostname.includes(":") ? `[${hostname}]` : hostname;
   const stopped = Promise.withResolvers<void>();
   let isStopping = false;
@@ -57,11 +48,9 @@ export function listen({ hostname, port }: Address, service: Service, streams: S
   try {
     server = Deno.serve({ hostname, port, onListen() {} }, handle);
   } catch (error) {
-    throw new Failure(`cannot listen on ${host}:${port}: ${reasonOf(error)}`);
+    throw new Error(`cannot listen on ${host}:${port}: ${(error as Error).message}`);
   }
   Deno.addSignalListener("SIGINT", stop);
   Deno.addSignalListener("SIGTERM", stop);
-  const url = `http://${host}:${server.addr.port}`;
-  print(streams, `listening on ${url}\n`);
-  return { url, stopped: stopped.promise };
+  return { url: `http://${host}:${server.addr.port}`, stopped: stopped.promise };
 }

@@ -1,5 +1,5 @@
-import { authorize } from "./core/authorize.ts";
-import type { Account, Decision, Id, Invalid, Operation, Rule } from "./core/types.ts";
+import { authorize } from "../core/authorize.ts";
+import type { Account, Decision, Id, Invalid, Operation, Rule } from "../core/types.ts";
 
 const MAX_ACCOUNTS = 2_000_000;
 

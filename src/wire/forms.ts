@@ -1,0 +1,86 @@
+// The operations as they are written: the key of each, and its fields.
+import type { Creation, Credit, Invalid, Operation, Reversal, Settings, Transaction, Update } from "../core/types.ts";
+import { type Field, FIELDS, type Table } from "./fields.ts";
+import { BOOLEAN, DENY_LIST, LIMIT } from "./values.ts";
+
+export interface Form {
+  readonly key: string;
+  readonly kind: Operation["kind"];
+  /** By the names that the core has for them. */
+  readonly fields: Readonly<Record<string, Field>>;
+  /** An unknown key inside it is ignored. Otherwise it is invalid, since a typo could leave a card open. */
+  readonly isOpen?: boolean;
+  /** The key's value is no object of fields, but the one field of the same name. */
+  readonly isBare?: boolean;
+  /** What follows from the keys inside it alone, as they were written. */
+  readonly fromKeys?: (keys: readonly string[]) => Partial<Creation> | Partial<Transaction>;
+  /** Has the last word, once each field is good. */
+  readonly finish?: (read: never) => Operation | Invalid;
+}
+
+type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
+
+const { accountId, amount, timeMs } = FIELDS;
+const transactionId = { ...FIELDS.transactionId, absent: "never" } as const;
+
+export const SETTINGS: Table<Settings> = {
+  activeCard: { key: "active-card", value: BOOLEAN, absent: "if left out" },
+  allowListed: { key: "allow-listed", value: BOOLEAN, absent: "if left out" },
+  denyList: { key: "deny-list", value: DENY_LIST, absent: "if left out" },
+};
+
+export const FORMS: readonly Form[] = [
+  {
+    key: "account",
+    kind: "account",
+    fields: {
+      accountId: { ...accountId, alias: "id" },
+      activeCard: { ...SETTINGS.activeCard, absent: "never" },
+      availableLimit: { key: "available-limit", value: LIMIT, absent: "never" },
+      allowListed: { ...SETTINGS.allowListed, absent: "if null" },
+      denyList: { ...SETTINGS.denyList, absent: "if null" },
+    } satisfies FieldsOf<Creation>,
+    isOpen: true,
+    fromKeys: (keys) => ({ camelCase: keys.includes("activeCard") || keys.includes("ActiveCard") }),
+  },
+  {
+    key: "transaction",
+    kind: "transaction",
+    fields: FIELDS,
+    isOpen: true,
+    fromKeys: (keys) => ({ hasBareId: keys.some((key) => foldKey(key) === "id") }),
+  },
+  {
+    key: "update",
+    kind: "update",
+    fields: { accountId, ...SETTINGS } satisfies FieldsOf<Update>,
+    finish: (update: Update) =>
+      (update.activeCard ?? update.allowListed ?? update.denyList) === undefined
+        ? { error: "update must set active-card, allow-listed or deny-list, got none of them" }
+        : update,
+  },
+  {
+    key: "allow-list",
+    kind: "update",
+    fields: { accountId, allowListed: { key: "active", value: BOOLEAN, absent: "never" } },
+  },
+  {
+    key: "deny-list",
+    kind: "update",
+    fields: { accountId, denyList: { ...SETTINGS.denyList, absent: "never" } },
+    isBare: true,
+  },
+  { key: "credit", kind: "credit", fields: { accountId, transactionId, amount, timeMs } satisfies FieldsOf<Credit> },
+  { key: "reversal", kind: "reversal", fields: { accountId, transactionId } satisfies FieldsOf<Reversal> },
+];
+
+const BY_FOLDED_KEY = new Map(FORMS.map((form) => [foldKey(form.key), form]));
+
+export function formOf(key: string): Form | undefined {
+  return BY_FOLDED_KEY.get(foldKey(key));
+}
+
+/** The form in which all spellings of a key are equal. */
+export function foldKey(key: string): string {
+  return key.toLowerCase().replace(/[-_]/g, "");
+}

@@ -1,0 +1,86 @@
+// What an account remembers, and for how long.
+import { assert, assertEquals } from "@std/assert";
+import { approvedBetween, authorize, windowRule } from "../src/mod.ts";
+import { account, answers, buy, credit, DAY, MINUTE, parse, reversal, RULES, START } from "./support/operations.ts";
+
+const MAX = Number.MAX_SAFE_INTEGER;
+const WINDOW = 2 * MINUTE;
+const [KEEP, KEEP_WITH_IDS] = [DAY + WINDOW, 35 * DAY + WINDOW];
+const [DOUBLED, TOO_OLD] = ["doubled-transaction", "transaction-too-old"];
+const t1 = { "transaction-id": "t1" };
+const monthly = [...RULES, windowRule({ violation: "month", measure: "count", max: 1000, windowMs: 30 * DAY })];
+
+/** Approvals an hour apart. */
+const hourly = (count, fromMs) => Array.from({ length: count }, (_, n) => buy(2, fromMs + n * 60 * MINUTE));
+/** One approval at time 0, and a whole round from `ms` on. */
+const roundFrom = (ms, more) => [buy(1, 0, more), ...hourly(15, 60 * MINUTE), ...hourly(16, ms)];
+
+const CASES = [
+  ["kept for exactly a day and a window", [...roundFrom(KEEP), buy(1)], [DOUBLED]],
+  ["too old on the edge, and alone", [...roundFrom(KEEP + 1), buy(5000, WINDOW)], [TOO_OLD]],
+  ["just new enough", [...roundFrom(KEEP + 1), buy(1, WINDOW + 1)], []],
+  ["a credit is too old alike", [...roundFrom(KEEP + 1), credit("c", 1, WINDOW)], [TOO_OLD]],
+  ["an id is kept for exactly 35 days and a window", [...roundFrom(KEEP_WITH_IDS, t1), reversal("t1")], []],
+  ["and no longer", [...roundFrom(KEEP_WITH_IDS + 1, t1), reversal("t1")], ["transaction-not-found"]],
+  ["a retry of a forgotten id is not charged", [...roundFrom(KEEP_WITH_IDS + 1, t1), buy(1, 0, t1)], [TOO_OLD]],
+];
+
+for (const [name, operations, violations] of CASES) {
+  Deno.test(`memory: ${name}`, () =>
+    assertEquals(answers([account(999), ...operations]).at(-1).violations, violations));
+}
+
+Deno.test("fifteen wrong times in a row erase nothing, wherever they fall", () => {
+  for (let before = 0; before < 17; before++) {
+    const wrong = [account(999), buy(1), ...hourly(before, 60 * MINUTE), ...hourly(15, 3650 * DAY)];
+    const all = answers([...wrong, ...hourly(3, 20 * 60 * MINUTE), buy(1)]);
+    assertEquals(all.flatMap(({ violations }) => violations), [DOUBLED]);
+  }
+});
+
+const decideAll = (state, operations, rules) =>
+  operations.reduce((state, operation) => authorize(state, parse(operation), rules).account, state);
+
+Deno.test("a longer window counts what is left, and refuses only what is over a day late", () => {
+  const state = decideAll(undefined, [account(9999), ...hourly(96, 0)], RULES);
+  const reachedMs = 80 * 60 * MINUTE;
+  const violations = (ms, rules = monthly) => authorize(state, parse(buy(3, ms)), rules).violations;
+  assertEquals([4 * DAY, reachedMs - DAY, reachedMs - DAY - 1].map((ms) => violations(ms)), [[], [], [TOO_OLD]]);
+  const left = approvedBetween(state, -Infinity, Infinity).length;
+  const capAt = (max) => [windowRule({ violation: "month", measure: "count", max, windowMs: 30 * DAY })];
+  assertEquals([left, violations(4 * DAY, capAt(left + 1)), violations(4 * DAY, capAt(left))], [40, [], ["month"]]);
+});
+
+Deno.test("approvedBetween gives what still counts, oldest first, with both ends", () => {
+  const purchases = [5, 1, 3, 2, 4, ...Array.from({ length: 12 }, (_, n) => 10 + n), 2.5]
+    .map((n) => buy(n * 2, n * 10, { "transaction-id": `t${n}` }));
+  const state = decideAll(
+    undefined,
+    [account(999), ...purchases, credit("c", 1, 30), reversal("t3"), buy(1e4, 30)],
+    [],
+  );
+  assertEquals(approvedBetween(state, START + 20, START + 29).map(({ amount }) => amount), [4, 5]);
+  assertEquals(approvedBetween(state, START + 25, START + 40).map(({ amount }) => amount), [5, 1e4, 8]);
+});
+
+Deno.test("a crowded history has indexes, is plain data, and drops the index of a rule that is gone", () => {
+  const purchases = Array.from({ length: 96 }, (_, n) => buy(1, n, { "transaction-id": n }));
+  const state = decideAll(undefined, [account(999, { "allow-listed": true }), ...purchases], RULES);
+  assertEquals([state.history.past.indexes.length, structuredClone(state)], [2, state]);
+  assertEquals(decideAll(state, [reversal(5)], []).history.past.indexes.length, 1);
+  assert(authorize(structuredClone(state), parse(purchases[5]), RULES).replayed);
+});
+
+Deno.test("a full account gives up what is older than a day before it answers history-full", () => {
+  let state = decideAll(undefined, [account(MAX), buy(1, 0, t1)], []);
+  const first = parse(buy(1));
+  const decide = (ms) => {
+    const decision = authorize(state, { ...first, timeMs: first.timeMs + ms }, []);
+    state = decision.account;
+    return String(decision.violations);
+  };
+  for (let n = 1; n < 999_999; n++) decide(n);
+  const FULL = "history-full";
+  assertEquals([DAY, DAY, DAY + 1, DAY + 1, 9 * DAY, 1].map(decide), ["", FULL, "", FULL, "", TOO_OLD]);
+  assertEquals(state.availableLimit, MAX - 1_000_002);
+});

@@ -1,0 +1,44 @@
+import { assert, assertEquals } from "@std/assert";
+import fc from "fast-check";
+import { difference, last, list, put, remove, sum } from "../src/core/tree.ts";
+import { forAll } from "./support/generators.ts";
+
+const group = fc.constantFrom("", "a", "b");
+const item = fc.record({ group, at: fc.nat(60), serial: fc.nat(3), weight: fc.nat(3) });
+const step = fc.record({
+  puts: fc.constantFrom(true, true, false),
+  items: fc.array(item, { maxLength: 40, size: "max" }),
+  range: fc.record({ group, from: fc.nat(60), to: fc.nat(70) }),
+});
+const placeOf = ({ group, at, serial }) => `${group || "0"} ${100 + at} ${serial}`;
+const inOrder = (map) => [...map.keys()].sort().map((place) => map.get(place));
+
+function isBalanced(tree) {
+  if (!tree) return true;
+  const [left, right] = [tree.left?.height ?? 0, tree.right?.height ?? 0];
+  const isLevel = Math.abs(left - right) <= 1 && tree.height === Math.max(left, right) + 1;
+  return isLevel && isBalanced(tree.left) && isBalanced(tree.right);
+}
+
+Deno.test("a tree agrees with a plain array, and stays balanced", () =>
+  forAll(100, fc.array(step, { minLength: 30, maxLength: 30 }), (steps) => {
+    const plain = new Map();
+    let tree;
+    for (const { puts, items, range } of steps) {
+      const [before, batch] = [tree, inOrder(new Map(items.map((item) => [placeOf(item), item])))];
+      const earlier = new Set(plain.values());
+      tree = (puts ? put : remove)(tree, batch);
+      for (const item of batch) puts ? plain.set(placeOf(item), item) : plain.delete(placeOf(item));
+
+      const all = inOrder(plain);
+      const within = all.filter(({ group, at }) => group === range.group && at >= range.from && at <= range.to);
+      assertEquals([list(tree, range), list(tree, range, 2), last(tree)], [within, within.slice(0, 2), all.at(-1)]);
+      assertEquals(["size", "count", "total"].map((measure) => sum(tree, range, measure)), [
+        within.length,
+        within.filter(({ weight }) => weight > 0).length,
+        within.reduce((total, { weight }) => total + weight, 0),
+      ]);
+      assertEquals([...difference(tree, before)], all.filter((item) => !earlier.has(item)));
+      assert(isBalanced(tree));
+    }
+  }));
