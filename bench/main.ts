@@ -107,7 +107,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     const sized = (make: (lines: number) => Generator<Operation>, lines: number): Job =>
       job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy, "--explain");
     for (const [name, make] of Object.entries(HARD)) {
-      await compare(`10x ${name}`, sized(make, 300_000), sized(make, 30_000), Math.min(ROUNDS, 3));
+      await compare(`10x ${name}`, sized(make, 200_000), sized(make, 20_000), Math.min(ROUNDS, 3));
     }
   },
 

@@ -157,7 +157,7 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
     fc.integer({ min: 9e8, max: 8e9 }),
   );
   const id = fc.oneof(text, number);
-  const any = fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.constantFrom(2 ** 53 + 2, 1e21, -0.5, "20", "\\"));
+  const any = fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom(2 ** 53 + 2, 1e21, -0.5, "20", "\\"));
   const layouts = [
     { transaction: { merchant: text, amount: number, time } },
     { Transaction: { time, Amount: fc.oneof(number, any), MERCHANT: text, note: any, "risk score": any } },

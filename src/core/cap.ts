@@ -1,5 +1,5 @@
 // What all caps on approvals have in common: which transactions they judge and count, and the figures of a reason.
-import type { Tally } from "./history.ts";
+import { type Tally, tallyOf } from "./history.ts";
 import type { Grouping } from "./indexes.ts";
 import { openingSearch } from "./retry_at.ts";
 import { weigh } from "./tree.ts";
@@ -39,12 +39,12 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
   function isBroken(account: Account, transaction: Transaction): boolean {
     if (skipAllowListed && account.allowListed) return false;
     if (appliesTo && !appliesTo(transaction)) return false;
-    const tally = { history: account.history, measure, grouping, transaction };
+    const tally = tallyOf(account.history, measure, grouping, transaction);
     return windows.isOver(tally, max - weigh(transaction.amount, measure), transaction.timeMs);
   }
 
   const explain: Rule["explain"] = (account, transaction) => {
-    const tally = { history: account.history, measure, grouping, transaction };
+    const tally = tallyOf(account.history, measure, grouping, transaction);
     const weight = weigh(transaction.amount, measure);
     const held = windows.fullest(tally, transaction.timeMs);
     const observed = Number.isSafeInteger(held + weight) ? held + weight : BigInt(held) + BigInt(weight);

@@ -11,6 +11,7 @@ import {
   put,
   type Range,
   sum,
+  topOf,
   type Tree,
   weigh,
 } from "./tree.ts";
@@ -47,6 +48,9 @@ export interface Tally {
   readonly measure: Measure;
   readonly grouping: Grouping | undefined;
   readonly transaction: Transaction;
+  /** Where its past is: under its key in an index, or else among all the others under "". */
+  readonly tree: Tree<Entry>;
+  readonly group: string;
 }
 
 export const EVER: Range = { group: "", from: -Infinity, to: Infinity };
@@ -75,15 +79,26 @@ export function entryWithId({ round, past }: History, id: string): Entry | undef
     (index ? list(index.tree, { group: id, from: -Infinity, to: Infinity }) : list(past.byTime, EVER)).find(hasId);
 }
 
+export function tallyOf(
+  history: History,
+  measure: Measure,
+  grouping: Grouping | undefined,
+  transaction: Transaction,
+): Tally {
+  const index = grouping && indexOf(history.past.indexes, grouping);
+  const group = index ? grouping.keyOf(transaction)! : "";
+  const tree = index ? topOf(index.tree, { group, from: -Infinity, to: Infinity }) : history.past.byTime;
+  return { history, measure, grouping, transaction, tree, group };
+}
+
 /** A tally from one time to another, both included. */
 export function addUp(tally: Tally, from: number, to: number): number {
-  const { history: { round, past }, measure, grouping, transaction } = tally;
+  const { history: { round, past }, measure, grouping, tree, group } = tally;
   const inRound = addEach(round, tally, from, to);
   if (from > past.newestMs) return inRound;
-  if (!grouping) return inRound + sum(past.byTime, { group: "", from, to }, measure);
-  const index = indexOf(past.indexes, grouping);
-  if (index) return inRound + sum(index.tree, { group: grouping.keyOf(transaction)!, from, to }, measure);
-  return inRound + addEach(list(past.byTime, { group: "", from, to }), tally, from, to);
+  const isMixed = grouping && group === "";
+  const range = { group, from, to };
+  return inRound + (isMixed ? addEach(list(tree, range), tally, from, to) : sum(tree, range, measure));
 }
 
 function addEach(

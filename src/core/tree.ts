@@ -48,20 +48,18 @@ export function list<T extends Item>(tree: Tree<T>, range: Range, max = Infinity
 }
 
 /** The sum over a range. It only adds, so weights outside the range cannot cost it precision. */
-export function sum(
-  tree: Tree<Item>,
-  range: Range,
-  measure: Measure,
-  startsInside = false,
-  endsInside = false,
-): number {
-  if (tree && startsInside && endsInside) {
-    return measure === "total" ? tree.total : measure === "count" ? tree.count : tree.size;
-  }
+export function sum(tree: Tree<Item>, range: Range, measure: Measure): number {
   const top = topOf(tree, range);
   if (!top) return 0;
-  const before = sum(top.left, range, measure, startsInside, true);
-  return before + weigh(top.item.weight, measure) + sum(top.right, range, measure, true, endsInside);
+  // On the way down to either end, all that lies between a node in the range and the top is in the range too.
+  let result = weigh(top.item.weight, measure);
+  for (let next = topOf(top.left, range); next; next = topOf(next.left, range)) {
+    result += weigh(next.item.weight, measure) + measureOf(next.right, measure);
+  }
+  for (let next = topOf(top.right, range); next; next = topOf(next.right, range)) {
+    result += measureOf(next.left, measure) + weigh(next.item.weight, measure);
+  }
+  return result;
 }
 
 /** What one item adds to a sum. */
@@ -94,7 +92,7 @@ export function compare(a: Item, b: Item): number {
 }
 
 /** The highest node in a range. All the others are below it. */
-function topOf<T extends Item>(tree: Tree<T>, { group, from, to }: Range): Tree<T> {
+export function topOf<T extends Item>(tree: Tree<T>, { group, from, to }: Range): Tree<T> {
   while (tree) {
     const { item } = tree;
     if (item.group !== group) tree = item.group < group ? tree.right : tree.left;
@@ -174,4 +172,10 @@ function node<T extends Item>(left: Tree<T>, item: T, right: Tree<T>): Node<T> {
 
 function heightOf(tree: Tree<Item>): number {
   return tree?.height ?? 0;
+}
+
+/** The same as `tree[measure]`, which takes several times as long. */
+function measureOf(tree: Tree<Item>, measure: Measure): number {
+  if (!tree) return 0;
+  return measure === "total" ? tree.total : measure === "count" ? tree.count : tree.size;
 }

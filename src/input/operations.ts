@@ -1,4 +1,4 @@
-import { isObject, parseJson } from "../wire/json.ts";
+import { parseJson } from "../wire/json.ts";
 import { type Input, Parser } from "../wire/parse.ts";
 import { type Bytes, decodeUtf8 } from "./encoding.ts";
 import { readLines } from "./lines.ts";
@@ -73,6 +73,6 @@ function tryParse(text: string): unknown {
 }
 
 function isDeeperThan(levels: number, json: unknown): boolean {
-  if (!Array.isArray(json) && !isObject(json)) return false;
+  if (typeof json !== "object" || json === null) return false;
   return levels === 0 || Object.values(json).some((child) => isDeeperThan(levels - 1, child));
 }

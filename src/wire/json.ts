@@ -14,7 +14,7 @@ const NUMBER = /^-?(\d+)(?:\.(\d+))?(?:e(.+))?$/i;
 
 /** `JSON.parse`, except that 9007199254740993 and 20.0000000000000001 do not pass for their neighbours. */
 export function parseJson(text: string): unknown {
-  return MAY_ROUND.test(text) ? JSON.parse(text, keepRounded) : JSON.parse(text);
+  return text[0] !== '"' && MAY_ROUND.test(text) ? JSON.parse(text, keepRounded) : JSON.parse(text);
 }
 
 export type JsonObject = Readonly<Record<string, unknown>>;

@@ -12,12 +12,15 @@ const PLAIN = String.raw`[^"\\\x00-\x1f]*`;
 const STRING = String.raw`"${PLAIN}(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})${PLAIN})*"`;
 const NUMBER = String.raw`-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?`;
 const SCALAR = `(?:${STRING}|${NUMBER}|true|false|null)`;
-const listOf = (item: string): string => `(?:${item}(?: *, *${item})* *)?`;
-const FLAT_OBJECT = String.raw`\{ *${listOf(`${STRING} *: *${SCALAR}`)}\}`;
-const FLAT_ARRAY = String.raw`\[ *${listOf(SCALAR)}\]`;
-/** Three groups: text with no escape, a whole number, or the JSON of any value. Only the last is worth trying again. */
-const VALUE = String
-  .raw`(?:"(${PLAIN})"|([1-9]\d{0,14})(?![\d.eE])|(?!"${PLAIN}"|[1-9]\d{0,14}(?![\d.eE]))(${SCALAR}|${FLAT_OBJECT}|${FLAT_ARRAY}))`;
+const WHOLE = String.raw`[1-9]\d{0,14}(?![\d.eE])`;
+/** Three groups: text with no escape, a whole number, or any other JSON. Just one can match, so a miss is quick. */
+const VALUE = `(?:"(${PLAIN})"|(${WHOLE})|(?!"${PLAIN}"|${WHOLE})(${nested(nested(SCALAR))}))`;
+
+/** A scalar, or an object or an array of `inner`. */
+function nested(inner: string): string {
+  const gap = String.raw` *(?:, *(?![ }\]])|(?=[}\]]))`;
+  return String.raw`(?:${SCALAR}|\{ *(?:${STRING} *: *${inner}${gap})*\}|\[ *(?:${inner}${gap})*\])`;
+}
 
 /** Gives the finder of a line's values, if the line has the keys of this pattern. */
 export type Pattern = (line: string) => Finder | undefined;
