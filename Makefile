@@ -11,7 +11,7 @@ restate = .tools/restate-$(restate-version)/restate-server
 .PHONY: bench cluster test-cluster bench-cluster
 
 run:
-	@$(deno) run --quiet --allow-read --allow-net --allow-env main.ts $(ARGS)
+	@$(deno) run --quiet --allow-read --allow-net --allow-env --allow-sys main.ts $(ARGS)
 
 test:
 	$(deno) task test

@@ -7,10 +7,12 @@ set -eu
 
 entry=$1
 output=$2
-flags="--no-prompt --allow-read --allow-net --allow-env=AUTHORIZE_TOKEN,RESTATE_LOGGING"
+flags="--no-prompt --allow-read --allow-net --allow-env=AUTHORIZE_TOKEN,RESTATE_LOGGING --allow-sys=systemMemoryInfo"
 # A young generation of fixed size, and a small cache of numbers as text (each limit is written once), keep memory
 # at two thirds of what V8 would take, and save some time.
 flags="$flags --v8-flags=--min-semi-space-size=16,--max-semi-space-size=16,--smi-string-cache-size=256"
+# V8's own limit of 4 GiB is put out of reach, and src/store/heap.ts keeps the heap within the machine's memory.
+flags="$flags,--max-old-space-size=1000000,--expose-gc"
 
 fail() {
   echo "$1" >&2

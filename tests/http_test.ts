@@ -40,6 +40,16 @@ Deno.test("HTTP and the command line give the same bytes", () =>
     });
   }));
 
+for (
+  const name of ["books/debit", "books/settled-for-less-and-more", "ordinary/merchant-blanks", "ordinary/more-times"]
+) {
+  Deno.test(`${name} has the same answers over HTTP`, () =>
+    withServer(async ({ post }) => {
+      const [input, expected] = ["in", "out"].map((end) => Deno.readTextFileSync(`${ROOT}/testdata/${name}.${end}`));
+      assertEquals((await post("/operations", input)).text, expected);
+    }));
+}
+
 Deno.test("a body is read as a file is", () =>
   withServer(async ({ post }) => {
     const path = `${ROOT}/testdata/input/utf-16le`;
@@ -69,6 +79,10 @@ Deno.test("Idempotency-Key stands for a missing transaction-id", () =>
     const key = { "idempotency-key": String.fromCharCode(...encode("ü")) };
     await post("/autorizador/autorizacion", buy(10), key);
     assertMatch((await post("/transactions", buy(10, 0, { "transaction-id": "ü" }), key)).text, /replayed/);
+    for (const form of ['"K"', "K, K", '"K", K']) {
+      const header = { "idempotency-key": form.replaceAll("K", key["idempotency-key"]) };
+      assertMatch((await post("/transactions", buy(10), header)).text, /replayed/);
+    }
     assertEquals((await post("/transactions", buy(5, 0, { "transaction-id": "u" }), key)).status, 400);
     assertEquals((await post("/transactions", buy(5), { "idempotency-key": "" })).status, 400);
     assertEquals((await post("/operations", buy(5), key)).status, 400);

@@ -1,4 +1,4 @@
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import fc from "fast-check";
 import { authorize } from "../src/core/authorize.ts";
 import { VIOLATIONS } from "../src/core/decision.ts";
@@ -7,7 +7,8 @@ import { anyStream, forAll, PACES, streams } from "./support/generators.ts";
 import { modelAnswers, MODELLED } from "./support/model.ts";
 import { answers, parse, RULES, withoutErrors } from "./support/operations.ts";
 
-const bodyOf = (operation) => operation.transaction ?? operation.credit ?? operation.reversal;
+const bodyOf = (operation) =>
+  operation.transaction ?? operation.credit ?? operation.debit ?? operation.reversal ?? operation.settlement;
 
 Deno.test("answers equal the model's, and every violation is met on the way", async () => {
   const met = new Set();
@@ -51,17 +52,17 @@ Deno.test("authorize changes no argument, and an old account decides as it did",
     },
   ));
 
-Deno.test("money is conserved, and the limit is never negative", () =>
+Deno.test("the limit is always the start, plus credits, minus debits and current totals", () =>
   forAll(200, fc.oneof(streams(), streams({ pace: PACES.days })), (stream) => {
-    let limit = stream[0].account["available-limit"];
-    const spent = new Map();
+    let moved = BigInt(stream[0].account["available-limit"]);
+    const totals = new Map();
     answers(stream).forEach(({ account, violations, replayed }, n) => {
-      const { transaction, credit, reversal } = violations.length > 0 || replayed ? {} : stream[n];
-      if (transaction) spent.set(String(transaction["transaction-id"]), transaction.amount);
-      limit += credit?.amount ??
-        (reversal ? spent.get(String(reversal["transaction-id"])) : -(transaction?.amount ?? 0));
-      assertEquals(account["available-limit"], limit);
-      assert(limit >= 0);
+      const { transaction, credit, debit, reversal, settlement } = violations.length > 0 || replayed ? {} : stream[n];
+      const purchase = transaction ?? settlement ?? reversal;
+      if (purchase) totals.set(String(purchase["transaction-id"] ?? `line ${n}`), reversal ? 0 : purchase.amount);
+      moved += BigInt(credit?.amount ?? 0) - BigInt(debit?.amount ?? 0);
+      const spent = totals.values().reduce((sum, total) => sum + BigInt(total), 0n);
+      assertEquals(BigInt(account["available-limit"]), moved - spent);
     });
   }));
 

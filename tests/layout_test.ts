@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   policy: ["core", "wire", "zod", "@std/yaml"],
   backtest: ["core", "wire", "store"],
   http: ["core", "wire", "input", "store", "deno.json", "hono", "@std/crypto"],
-  cli: ["core", "wire", "input", "policy", "@std/cli"],
+  cli: ["core", "wire", "input", "store", "policy", "@std/cli"],
   commands: ["core", "wire", "store", "policy", "backtest", "http", "cluster", "cli"],
   "mod.ts": ["core", "wire", "store", "policy"],
 };

@@ -76,6 +76,21 @@ Deno.test("aliases in moderation work", () => {
   assertEquals(answers([account(), buy(1)], parsePolicy(text))[1].violations, ["b"]);
 });
 
+Deno.test("of merged keys a rule's own win, and then the first", () => {
+  const text = `rules: [&a {violation: a, max-amount: 1}, &b {violation: b, max-amount: 9, shadow: true},
+    {<<: [*a, *b], violation: amount-differs}]`;
+  const { violations, shadow } = answers([account(), buy(2)], parsePolicy(text))[1];
+  assertEquals([violations, shadow], [["a"], ["amount-differs"]]);
+});
+
+Deno.test("a name that YAML cuts at its store number gets a warning, and a comment gets none", async () => {
+  const policy = (...items) =>
+    `rules:\n- violation: a #1\n  deny: true\n  when:\n    merchant:\n      - ${items.join("\n      - ")}`;
+  const { code, stderr } = await run(["policy", "-"], policy("Mart #123", '"Mart #4"', "Bar # 2 chargebacks"));
+  assertEquals([code, stderr], [0, 'authorize: warning: line 6: YAML reads "Mart #123" as "Mart"; put it in quotes\n']);
+  assertThrows(() => parsePolicy(small.replace("Café", "Mart #123")), Error, "put a name that has one in quotes");
+});
+
 Deno.test("a policy reads the same however it was saved, up to 1 MiB", () => {
   const full = small + "#".repeat(1024 * 1024 - encode(small).length);
   const files = {

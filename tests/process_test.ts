@@ -28,6 +28,21 @@ Deno.test("a closed pipe ends the run quietly", () =>
     assertEquals([limits(stdout), stderr], [[100], "status 0\n"]);
   }));
 
+// A flag set on a pipe holds for every process that shares it. Perl comes with git and with every Debian.
+const NON_BLOCKING = `perl -MFcntl -e 'fcntl($_, F_SETFL, O_NONBLOCK) or die for STDIN, STDOUT'`;
+
+Deno.test("non-blocking pipes lose and repeat nothing, for answers of any length", () => {
+  const lists = Array.from(
+    { length: 600 },
+    (_, n) => ({ "deny-list": Array(n % 7 * n % 400).fill(`é${n}`.repeat(9)) }),
+  );
+  return withFiles({ many: jsonLines([account(), ...lists]) }, async (cwd) => {
+    const { stdout } = await run(["many"], "", { cwd });
+    const script = `dd bs=40 <many 2>/dev/null | { ${NON_BLOCKING}; authorize; } | dd bs=40 2>/dev/null`;
+    assertEquals(await shell(script, { cwd }), { code: 0, stdout, stderr: "" });
+  });
+});
+
 Deno.test("a full disk is reported", { ignore: Deno.build.os !== "linux" }, async () => {
   const { code, stderr } = await shell(`echo '${creation}' | authorize > /dev/full`);
   assertEquals([code, stderr], [2, "authorize: cannot write to standard output: No space left on device\n"]);

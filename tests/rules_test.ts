@@ -1,12 +1,14 @@
 import { assertEquals } from "@std/assert";
 import { builtInRules } from "../src/core/rules.ts";
 import { Ledger } from "../src/store/ledger.ts";
-import { account, answers, buy, credit, MINUTE, parse, reversal } from "./support/operations.ts";
+import { account, answers, at, buy, credit, debit, MINUTE, parse, reversal, settlement } from "./support/operations.ts";
 
 const MAX = Number.MAX_SAFE_INTEGER;
 const WINDOW = 2 * MINUTE;
 const [FREQUENT, DOUBLED] = ["high-frequency-small-interval", "doubled-transaction"];
 const t1 = { "transaction-id": "t1" };
+const elsewhere = { merchant: "A", time: at(0) };
+const settled = [buy(60, 0, t1), settlement("t1", 40)];
 const three = [buy(1, 0), buy(2, 1), buy(3, WINDOW)];
 
 // The name, the operations, then the last answer's violations and limit. An account of 100 comes first, if none does.
@@ -45,6 +47,29 @@ const CASES = [
   ["a credit up to the most", [credit("c", MAX - 100)], [], MAX],
   ["a credit past the most", [credit("c", MAX - 99)], ["limit-overflow"], 100],
   ["a reversal past the most", [buy(1, 0, t1), credit("c", MAX - 99), reversal("t1")], ["limit-overflow"], MAX],
+  ["a debit down to the least", [debit("a", 100), debit("b", MAX)], [], -MAX],
+  ["a debit past the least", [debit("a", 101), debit("b", MAX)], ["limit-overflow"], -1],
+  ["a settlement past the least", [buy(1, 0, t1), debit("a", 101), settlement("t1", MAX)], ["limit-overflow"], -2],
+  ["a debit cannot be settled", [debit("d", 5), settlement("d", 4, elsewhere)], ["transaction-not-found"], 95],
+  ["a settlement with no time", [settlement("t1", 4, { merchant: "A" })], ["transaction-not-found"], 100],
+  ["a known id keeps its time", [buy(9, 0, t1), settlement("t1", 8, { time: at(9 * MINUTE) }), buy(9)], [DOUBLED], 92],
+  ["a total of 0 counts for no rule", [buy(9, 0, t1), settlement("t1", 0), buy(9)], [], 91],
+  ["a purchase from elsewhere counts", [settlement("t1", 9, elsewhere), buy(9)], [DOUBLED], 91],
+  ["a void stops any transaction", [settlement("t1", 0, elsewhere), buy(7, 5, t1)], ["transaction-reversed"], 100],
+  ["a reversal never voids", [reversal("t1", { ...elsewhere, amount: 0 }), buy(7, 0, t1)], [], 93],
+  ["a reversal of the authorized amount", [...settled, reversal("t1", { amount: 60 })], [], 100],
+  ["a reversal of the total", [...settled, { ...reversal("t1"), amount: 40 }], [], 100],
+  ["a reversal of a part", [...settled, reversal("t1", { amount: 20 })], ["amount-differs"], 60],
+  ["a replayed reversal of any amount", [...settled, reversal("t1"), reversal("t1", { amount: 20 })], [], 100],
+  [
+    "a retry with other blanks",
+    [buy(9, 0, { ...t1, merchant: "A B" }), buy(9, 0, { ...t1, merchant: "A\tB" })],
+    [],
+    91,
+  ],
+  ["a deny list with odd blanks", [{ "deny-list": ["A’s\u3000B"] }, buy(1, 0, { merchant: "a's b" })], [
+    "merchant-denied",
+  ], 100],
 ];
 
 for (const [name, operations, violations, limit] of CASES) {

@@ -4,7 +4,7 @@ import { keyOf } from "../src/cluster/protocol.ts";
 import { authorize, builtInRules, formatAnswer, parsePolicy } from "../src/mod.ts";
 import { load, store } from "../src/store/stored.ts";
 import { forAll, PACES, policy, streams } from "./support/generators.ts";
-import { buy, DAY, parse, reversal } from "./support/operations.ts";
+import { buy, DAY, parse, reversal, settlement } from "./support/operations.ts";
 import { ROOT } from "./support/program.ts";
 
 const sample = Deno.readTextFileSync(`${ROOT}/testdata/stored/version-1.json`);
@@ -29,6 +29,21 @@ Deno.test("an account stored in version 1 opens whole", () => {
   assertEquals(violations(buy(1, 0)), ["transaction-too-old"]);
   assertEquals(violations(reversal("t1")), ["transaction-not-found"]);
   assertEquals(account.transactionCount, 2);
+});
+
+Deno.test("an account stored in version 2 opens whole", () => {
+  const account = load(Deno.readTextFileSync(`${ROOT}/testdata/stored/version-2.json`));
+  const outcome = (operation) => {
+    const { violations, replayed, account: next } = authorize(account, parse(operation), builtInRules);
+    return [replayed ? "replayed" : violations.join(), next.availableLimit];
+  };
+  assertEquals(outcome(settlement("t1", 40)), ["replayed", -30]);
+  assertEquals(outcome(reversal("t1")), ["", 10]);
+  assertEquals(outcome(buy(60, 0, { "transaction-id": "t1", merchant: "Ann's Inn" })), ["replayed", -30]);
+  assertEquals(outcome(buy(1, 0, { "transaction-id": "void" })), ["transaction-reversed", -30]);
+  assertEquals(outcome(buy(1, 0, { "transaction-id": "d1" })), ["transaction-id-reused", -30]);
+  assertEquals(outcome(buy(1, DAY, { merchant: "dice  hall" })), ["insufficient-limit,merchant-denied", -30]);
+  assertEquals(account.transactionCount, 17);
 });
 
 Deno.test("a newer version is refused", () => {

@@ -35,6 +35,17 @@ const ACCEPTED = [
   ['"time": "2024-03-09T10:00:00,5Z"', "timeMs", START + 500],
   ['"time": "2024-02-29T00:00Z"', "timeMs", Date.UTC(2024, 1, 29)],
   ['"time": "0099-01-01T00:00Z"', "timeMs", Date.parse("0099-01-01T00:00Z")],
+  ['"time": "2024-03-09T10:00Z[UTC]"', "timeMs", START],
+  ['"time": "2024-03-09T12:00:00.1239+02:00[GMT+02:00]"', "timeMs", START + 123],
+  ['"time": "2024-03-09T11:00:00[Europe/Paris]"', "timeMs", START],
+  ['"time": "2024-03-09 07:00:00.5 -0300 -03"', "timeMs", START + 500],
+  ['"time": "2024-03-09 11:00:00 +0100 CET m=+0.000012"', "timeMs", START],
+  ['"time": "2024-03-09T09:59:60Z"', "timeMs", START - 1000],
+  ['"time": "2024-03-08T24:00:00-10:00"', "timeMs", START],
+  ['"time": "2024-02-29 24:00"', "timeMs", Date.UTC(2024, 2, 1)],
+  ['"transaction-id": null', "transactionId", undefined],
+  ['"merchant": "A  ’B"', "merchant", "a  ’b"],
+  ['"country": "076"', "country", "076"],
   ['"time": 1709978400', "timeMs", START],
   ['"time": 1709978400.123', "timeMs", START + 123],
   ['"time": 1709978400123', "timeMs", START + 123],
@@ -52,7 +63,7 @@ for (const [fields, key, value] of ACCEPTED) {
 const BAD_VALUES = {
   amount: ["0", "-1", "20.5", "9007199254740993", "20.0000000000000001", "1e400", "null", "true", "[1]"],
   "account-id": ["null", '""', "1.5", "-1", "9007199254740992", "{}"],
-  "transaction-id": ["null", "false"],
+  "transaction-id": ['""', "false"],
   merchant: ['""', '" "', "5", "null"],
   mcc: ['"casino"', "10000"],
   country: ["{}"],
@@ -62,7 +73,13 @@ const BAD_VALUES = {
     '"2024-01-00T10:00Z"',
     '"2024-03-09"',
     '"02/03/2019"',
-    '"2024-03-09T24:00Z"',
+    '"2024-03-09T24:01Z"',
+    '"2024-03-09T24:00:00.5Z"',
+    '"2024-03-09T10:00:61Z"',
+    '"2023-02-29T24:00Z"',
+    '"2024-03-09 10:00 CET"',
+    '"2024-03-31T02:30[Europe/Paris]"',
+    '"2024-03-09T10:00+05:00[!Europe/Paris]"',
     '"2024-03-09T10:60Z"',
     '"2024-03-09T10:00+24:00"',
     "20240309",
@@ -94,10 +111,18 @@ const REFUSED = [
   ['{"transaction": []}', "transaction must be a JSON object, got []"],
   ['{"constructor": {}, "__proto__": {}}', "expected an operation"],
   ['{"update": {}}', "update must set"],
-  ['{"update": {"active-card": null, "allow-listed": true}}', "active-card must be"],
+  ['{"update": {"active-card": null}}', "update must set"],
+  ['{"allow-list": {"active": true}, "activeCard": false}', 'got "activeCard" beside allow-list'],
+  ['{"deny-list": [], "allow-listed": false}', 'got "allow-listed" beside deny-list'],
+  ['{"debit": {}, "settlement": {}}', 'one operation, got ["debit","settlement"]'],
+  ['{"debit": {"transaction-id": 1, "amount": 5, "time": 1709978400, "for": 1}}', 'got "for"'],
+  ['{"settlement": {"transaction-id": 1, "amount": "4.20"}}', '(send cents), got "4.20"'],
+  ['{"settlement": {"transaction-id": 1, "amount": null}}', "amount must be"],
+  ['{"reversal": {"transaction-id": 1, "amount": 5}, "amount": 6}', "amount must have one value"],
+  ['{"reversal": {"transaction-id": null}, "transaction-id": null}', "transaction-id must be"],
   ['{"update": {"active-card": false, "available-limit": 5}}', 'got "available-limit"'],
   ['{"allow-list": {"active": true, "for": "ever"}}', 'got "for"'],
-  ['{"reversal": {"transaction-id": 1, "amount": 5}}', 'got "amount"'],
+  ['{"reversal": {"transaction-id": 1, "amout": 5}}', 'got "amout"'],
   ['{"credit": {"amount": 5, "time": 1709978400}}', "transaction-id is missing"],
   ['{"deny-list": [1e400]}', 'got ["1e400"]'],
   ['{"deny-list": ["A", ""]}', "deny-list must be"],
@@ -112,6 +137,20 @@ const REFUSED = [
 for (const [text, message] of REFUSED) {
   Deno.test(`refused: ${message.slice(0, 50)}`, () => assertStringIncludes(parseOperation(text).error, message));
 }
+
+Deno.test("an id beside counts only where there is none inside", () => {
+  const idOf = (inside, beside) =>
+    parse({ ...buy(1, 0, { "transaction-id": inside }), transactionId: beside }).transactionId;
+  assertEquals([idOf("a", "b"), idOf("a", {}), idOf(null, "b"), idOf(undefined, 7)], ["a", "a", "b", "7"]);
+});
+
+Deno.test("a null operation or setting is absent, until it is no longer null", () => {
+  const parser = new Parser();
+  const line = (credit, card) => `{"update": {"allow-listed": true}, "credit": ${credit}, "active-card": ${card}}`;
+  for (let n = 0; n < 200; n++) assertEquals(parser.text(line(null, null)).kind, "update");
+  assertStringIncludes(parser.text(line("{}", null)).error, "expected one operation");
+  assertStringIncludes(parser.text(line(null, false)).error, "a setting must be inside");
+});
 
 Deno.test("a deny list may hold 1,000 merchants", () => {
   assertEquals(parse({ "deny-list": Array(1000).fill("A") }).denyList.names.length, 1000);

@@ -1,7 +1,8 @@
 import { readOperations } from "../input/operations.ts";
+import { isHeapFull } from "../store/heap.ts";
 import { type Input, Parser } from "../wire/parse.ts";
 import { Failure, reasonOf } from "./failure.ts";
-import { type Streams, warn } from "./streams.ts";
+import { type Streams, warn, whenReady } from "./streams.ts";
 
 export const NOT_UTF8 = "warning: lines that are not valid UTF-8 are read as Windows-1252";
 const CHUNK_BYTES = 64 * 1024;
@@ -24,13 +25,22 @@ export async function* readFiles(paths: readonly string[], streams: Streams): As
       if (!warned) warnAbout(path, NOT_UTF8, streams);
       warned = true;
     };
-    for await (const inputs of readOperations(readChunks(path, streams), parser, onWindows1252)) yield { inputs, path };
+    for await (const inputs of readOperations(readChunks(path, streams), parser, onWindows1252)) {
+      if (isHeapFull(inputs) && inputs[0]) {
+        throw new Failure(about(path, `line ${inputs[0].line}: memory is full, so nothing from here on was decided`));
+      }
+      yield { inputs, path };
+    }
   }
 }
 
 /** Tells the user something about a file, with its name if it has one. */
 export function warnAbout(path: string, message: string, streams: Streams): void {
-  warn(streams, isStdin(path) ? message : `${path}: ${message}`);
+  warn(streams, about(path, message));
+}
+
+export function about(path: string, message: string): string {
+  return isStdin(path) ? message : `${path}: ${message}`;
 }
 
 /** The bytes of a file. Each chunk is good until the next is asked for. */
@@ -39,7 +49,9 @@ export function* readChunks(path: string, { stdin }: Streams): Generator<Uint8Ar
   let file: Deno.FsFile | undefined;
   try {
     if (!isStdin(path)) file = Deno.openSync(path);
-    for (let count; (count = (file ?? stdin).readSync(buffer)) !== null;) yield buffer.subarray(0, count);
+    for (let count; (count = whenReady(() => (file ?? stdin).readSync(buffer))) !== null;) {
+      yield buffer.subarray(0, count);
+    }
   } catch (error) {
     throw unreadable(path, reasonOf(error));
   } finally {

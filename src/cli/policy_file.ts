@@ -27,7 +27,10 @@ export async function withPolicyText<T>(path: string, streams: Streams, use: (te
     () => warnAbout(path, NOT_UTF8, streams),
   );
   try {
-    return use(text);
+    const result = use(text);
+    const { warningsAbout } = await import("../policy/policy.ts");
+    for (const warning of warningsAbout(text)) warnAbout(path, `warning: ${warning}`, streams);
+    return result;
   } catch (error) {
     throw error instanceof Error ? new Failure(error.message.split("\n").map((fault) => `${path}: ${fault}`)) : error;
   }

@@ -11,6 +11,10 @@ export interface Streams {
   readonly stderr: typeof Deno.stderr;
 }
 
+/** A pipe takes up to so many bytes whole or not at all. */
+const PIPE_BYTES = 4096;
+const MAX_PAUSE_MS = 16;
+
 const encoder = new TextEncoder();
 const buffer = new Uint8Array(128 * 1024);
 let status = "";
@@ -43,10 +47,28 @@ function printAside({ stderr }: Streams, text: string): void {
   }
 }
 
+/**
+ * Deno buffers output by lines, and a write that would block may have sent any part of its bytes. So each piece is one
+ * that it passes on at once, and that a pipe cannot split: then trying it again repeats nothing.
+ */
 function writeAll(stream: Streams["stdout"], text: string): void {
-  while (text !== "") {
-    const { read, written } = encoder.encodeInto(text, buffer);
-    for (let at = 0; at < written;) at += stream.writeSync(buffer.subarray(at, written));
-    text = text.slice(read);
+  const { read, written } = encoder.encodeInto(text, buffer);
+  const bytes = read === text.length ? buffer.subarray(0, written) : encoder.encode(text);
+  for (let at = 0; at < bytes.length;) {
+    const piece = bytes.subarray(at, at + PIPE_BYTES);
+    const lines = piece.subarray(0, piece.lastIndexOf(0x0a) + 1 || piece.length);
+    at += whenReady(() => stream.writeSync(lines));
+  }
+}
+
+/** Reads or writes a stream, and waits for one that another process has made non-blocking, as Node does. */
+export function whenReady<T>(attempt: () => T): T {
+  for (let pauseMs = 0.25;; pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS)) {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
+    }
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
   }
 }

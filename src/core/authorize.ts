@@ -1,7 +1,7 @@
-import { book, recall, reverse } from "./books.ts";
+import { book, recall, reverse, settle } from "./books.ts";
 import { approve, decline, NONE } from "./decision.ts";
 import { EMPTY_HISTORY } from "./history.ts";
-import type { Account, Creation, Decision, Operation, Reason, Rule, Transaction, Update } from "./types.ts";
+import type { Account, Creation, Decision, Id, Operation, Reason, Rule, Transaction, Update } from "./types.ts";
 
 /**
  * Decides one operation: gives the next account, and every violation. Pure: it reads no clock and changes no argument.
@@ -23,7 +23,10 @@ export function authorize(
     case "transaction":
       return recall(account, operation, rules) ?? judge(account, addressed(operation, account), rules, explain);
     case "credit":
+    case "debit":
       return recall(account, operation, rules) ?? book(account, operation, rules);
+    case "settlement":
+      return settle(account, addressed(operation, account), rules);
     case "reversal":
       return reverse(account, operation, rules);
     case "update":
@@ -65,6 +68,6 @@ function update(account: Account, settings: Update): Account {
 }
 
 /** Rules may ask whose transaction it is, also where it did not say. */
-function addressed(transaction: Transaction, { id }: Account): Transaction {
-  return transaction.accountId === undefined && id !== undefined ? { ...transaction, accountId: id } : transaction;
+function addressed<T extends { readonly accountId?: Id }>(purchase: T, { id }: Account): T {
+  return purchase.accountId === undefined && id !== undefined ? { ...purchase, accountId: id } : purchase;
 }

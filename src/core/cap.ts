@@ -1,4 +1,5 @@
 // What all caps on approvals have in common: which transactions they judge and count, and the figures of a reason.
+import { comparable } from "./comparable.ts";
 import { type Tally, tallyOf } from "./history.ts";
 import type { Grouping } from "./indexes.ts";
 import { openingSearch } from "./retry_at.ts";
@@ -69,11 +70,11 @@ function groupingOf({ same = [], appliesTo, windowMs }: WindowLimit): Grouping |
     windowMs,
     keyOf: (approval) =>
       approval.kind === "transaction" && counts(approval)
-        ? JSON.stringify(same.map((field) => approval[field]))
+        ? JSON.stringify(same.map((field) => comparable(approval, field)))
         : undefined,
     joins(approval, transaction) {
       if (approval.kind !== "transaction") return false;
-      for (const field of same) if (approval[field] !== transaction[field]) return false;
+      for (const field of same) if (comparable(approval, field) !== comparable(transaction, field)) return false;
       return counts(approval);
     },
   };

@@ -1,6 +1,6 @@
 import type { Account, Decision } from "./types.ts";
 
-/** The violations that come from no rule. No rule of a policy may take one of these names. */
+/** The violations that come from no rule. */
 export const VIOLATIONS = [
   "invalid-operation",
   "account-already-initialized",
@@ -8,6 +8,7 @@ export const VIOLATIONS = [
   "transaction-id-reused",
   "transaction-reversed",
   "transaction-not-found",
+  "amount-differs",
   "transaction-too-old",
   "limit-overflow",
   "history-full",

@@ -1,3 +1,4 @@
+import { comparable } from "./comparable.ts";
 import type { Rule } from "./types.ts";
 import { windowRule } from "./window.ts";
 
@@ -31,6 +32,7 @@ export const builtInRules: readonly Rule[] = [
   }),
   {
     violation: "merchant-denied",
-    isBroken: (account, { merchant }) => account.denyList?.merchants.has(merchant) ?? false,
+    isBroken: ({ denyList }, transaction) =>
+      denyList !== undefined && (denyList.loose ?? denyList.merchants).has(comparable(transaction, "merchant")),
   },
 ];

@@ -8,16 +8,25 @@ export type Id = string | number;
 export interface Settings {
   readonly activeCard?: boolean;
   readonly allowListed?: boolean;
-  /** The names as they were given, and the same in the form of {@linkcode Transaction.merchant}. */
-  readonly denyList?: { readonly names: readonly string[]; readonly merchants: ReadonlySet<string> };
+  readonly denyList?: DenyList;
+}
+
+export interface DenyList {
+  /** As they were given. */
+  readonly names: readonly string[];
+  /** In the form of {@linkcode Transaction.merchant}. */
+  readonly merchants: ReadonlySet<string>;
+  /** In the form of {@linkcode Transaction.loose}, if any differs. */
+  readonly loose?: ReadonlySet<string>;
 }
 
 /** An account at one moment. It never changes: a decision gives the next one. */
 export interface Account extends Settings {
   readonly id?: Id;
   readonly activeCard: boolean;
+  /** A settlement or a debit can take it below zero. */
   readonly availableLimit: number;
-  /** How many transactions were ever approved and not reversed. */
+  /** How many transactions were ever approved, less those whose total is now 0. */
   readonly transactionCount: number;
   /** Whether answers spell its keys in camelCase. */
   readonly camelCase: boolean;
@@ -56,6 +65,15 @@ export interface Transaction extends Fields {
   readonly kind: "transaction";
   /** It came with a key `id`, which could mean its account or itself. Only the choice of an account looks at this. */
   readonly hasBareId?: boolean;
+  /** What rules compare in the place of a field that has several spellings, such as `76` for the country `076`. */
+  readonly loose?: Partial<Fields>;
+}
+
+/** Says what a transaction's total is now. Its other fields describe one that the account has not seen. */
+export interface Settlement extends Partial<Omit<Transaction, "kind">> {
+  readonly kind: "settlement";
+  readonly transactionId: string;
+  readonly amount: number;
 }
 
 /** Adds to the limit. */
@@ -67,11 +85,18 @@ export interface Credit {
   readonly timeMs: number;
 }
 
+/** Takes from the limit. */
+export interface Debit extends Omit<Credit, "kind"> {
+  readonly kind: "debit";
+}
+
 /** Cancels an approved transaction. */
 export interface Reversal {
   readonly kind: "reversal";
   readonly accountId?: Id;
   readonly transactionId: string;
+  /** What the sender believes that it cancels. */
+  readonly amount?: number;
 }
 
 /** Changes the settings that it gives. */
@@ -81,10 +106,10 @@ export interface Update extends Settings {
 }
 
 /** Anything that can be asked of an account. */
-export type Operation = Creation | Transaction | Credit | Reversal | Update;
+export type Operation = Creation | Transaction | Settlement | Reversal | Credit | Debit | Update;
 
 /** What an account remembers, once it is approved. */
-export type Approval = Transaction | Credit;
+export type Approval = Transaction | Credit | Debit;
 
 /** Input that is no operation, and why. */
 export interface Invalid {

@@ -17,11 +17,14 @@ const failure = (description: string): object => ({ description, ...json("Error"
 
 const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
 const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
-const kebab = { "active-card": boolean, "available-limit": money, "allow-listed": boolean, "deny-list": denyList };
-const camel = { activeCard: boolean, availableLimit: money, allowListed: boolean, denyList };
+const integer = { type: "integer" };
+const kebab = { "active-card": boolean, "available-limit": integer, "allow-listed": boolean, "deny-list": denyList };
+const camel = { activeCard: boolean, availableLimit: integer, allowListed: boolean, denyList };
 
 const schemas = {
-  Account: object(["account"], { account: object(["active-card", "available-limit"], { id, ...kebab }) }),
+  Account: object(["account"], {
+    account: object(["active-card", "available-limit"], { id, ...kebab, "available-limit": money }),
+  }),
   Transaction: object(["transaction"], {
     transaction: object(
       FIELD_LIST.filter((field) => field.absent === "never").map((field) => field.key),
@@ -40,7 +43,7 @@ const schemas = {
     replayed: { const: true },
     shadow: listOf(string),
     reasons: listOf(
-      closed(["violation"], { violation: string, observed: { type: "integer" }, limit: money, "retry-at": string }),
+      closed(["violation"], { violation: string, observed: integer, limit: integer, "retry-at": string }),
     ),
     error: string,
   }),

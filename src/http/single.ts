@@ -19,11 +19,23 @@ export function single([first, second]: readonly Input[], kind: Operation["kind"
 function withKey(operation: Operation, header: string): Operation | Invalid {
   if (operation.kind !== "transaction") return operation;
   // A header arrives as one character for each byte.
-  const key = decodeLines(Uint8Array.from(header, (char) => char.charCodeAt(0)));
+  const text = decodeLines(Uint8Array.from(header, (char) => char.charCodeAt(0)));
+  const key = text === operation.transactionId ? text : idIn(text);
   const { transactionId = key } = operation;
   if (ID.read(key) === undefined) {
     return { error: `Idempotency-Key must be 1 to 1,024 characters, got ${excerpt(key)}` };
   }
   if (transactionId === key) return { ...operation, transactionId };
   return { error: `Idempotency-Key must equal transaction-id, got ${excerpt(key)} and ${excerpt(transactionId)}` };
+}
+
+/** A header that was sent twice arrives joined by a comma, and the IETF's draft puts the key in quotes. */
+function idIn(header: string): string {
+  const once = /^(.*?)(?:, ?\1)*$/s.exec(header)![1]!;
+  const [first, ...others] = once.split(/, ?/).map(unquoted);
+  return others.every((other) => other === first) ? first! : unquoted(once);
+}
+
+function unquoted(key: string): string {
+  return /^"(?:[^"\\]|\\["\\])*"$/.test(key) ? key.slice(1, -1).replace(/\\(.)/g, "$1") : key;
 }

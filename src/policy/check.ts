@@ -4,10 +4,11 @@ import { excerpt, printable } from "../wire/quote.ts";
 import { nearest } from "../wire/suggest.ts";
 import { CHANGEABLE, FIXED } from "./compile.ts";
 import { CONDITIONS, POLICY, RULE, type RuleSpec } from "./schema.ts";
-import { parseYaml } from "./yaml.ts";
+import { parseYaml, STORE_NUMBER } from "./yaml.ts";
 
 const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
-const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS]);
+/** Policies in format 1 may name a rule `amount-differs`. Only a reversal gets the core's, so the two never meet. */
+const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
 
 type Mapping = Readonly<Record<string, unknown>>;
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
@@ -47,7 +48,10 @@ function readYaml(text: string): unknown {
     const reason = error instanceof SyntaxError
       ? error.message.split(":\n")[0]!.slice(0, 200)
       : "it is nested too deeply";
-    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}`);
+    const numberHint = STORE_NUMBER.test(text)
+      ? "\nYAML takes a # for a comment; put a name that has one in quotes"
+      : "";
+    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}${numberHint}`);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { WindowLimit } from "../core/cap.ts";
+import { comparable } from "../core/comparable.ts";
 import { builtInRules } from "../core/rules.ts";
 import type { Rule, Transaction } from "../core/types.ts";
 import { windowRule } from "../core/window.ts";
@@ -76,8 +77,8 @@ function ruleOf(spec: RuleSpec): Rule {
 function matcher(conditions: Conditions): Test {
   const tests = Object.entries(conditions).map(([key, texts = []]): Test => {
     const { name, value } = fieldOf(key);
-    const wanted = new Set(texts.map((text) => value.read(text)?.toString()));
-    return (transaction) => transaction[name] !== undefined && wanted.has(String(transaction[name]));
+    const wanted = new Set(texts.map(value.read).map((given) => String(given && value.loosen?.(given) || given)));
+    return (transaction) => transaction[name] !== undefined && wanted.has(String(comparable(transaction, name)));
   });
   return (transaction) => tests.every((test) => test(transaction));
 }

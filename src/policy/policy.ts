@@ -2,7 +2,7 @@ import type { Rule } from "../core/types.ts";
 import { checkPolicy } from "./check.ts";
 import { CHANGEABLE, compile, FIXED, withBuiltIns } from "./compile.ts";
 import { RULE } from "./schema.ts";
-import { stringifyYaml } from "./yaml.ts";
+import { cutShort, stringifyYaml } from "./yaml.ts";
 
 /**
  * The rules in force under a policy in YAML or JSON: the built-in ones as it changes them, and then its own.
@@ -20,4 +20,10 @@ export function printPolicy(text: string): string {
     spec.enabled !== false || CHANGEABLE.has(spec.violation)
   );
   return `# Always in force: ${FIXED.join(", ")}\n${stringifyYaml({ rules: specs.map((spec) => RULE.parse(spec)) })}`;
+}
+
+/** What is likely a mistake in a policy that loads. */
+export function warningsAbout(text: string): string[] {
+  const values = checkPolicy(text).flatMap(({ when, unless }) => [when, unless].flatMap((c) => Object.values(c ?? {})));
+  return cutShort(text, values.flatMap((list) => list ?? []));
 }

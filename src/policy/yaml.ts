@@ -1,9 +1,12 @@
 import { parse } from "@std/yaml/parse";
 import { stringify } from "@std/yaml/stringify";
+import { isObject } from "../wire/json.ts";
+import { excerpt } from "../wire/quote.ts";
 
 const parseAs: (text: string, options: { schema: string }) => unknown = parse;
 const toText: (value: unknown, options: { flowLevel: number; lineWidth: number }) => string = stringify;
 
+export const STORE_NUMBER = /[ \t]#(?:[a-z]{0,4}\d+| \d+(?=\s*$))/i;
 /** The most that a policy may come to with its aliases written out, in characters and values. */
 const MAX_EXPANDED = 4 * 1024 * 1024;
 
@@ -15,7 +18,28 @@ export function parseYaml(text: string): unknown {
   const isRisky = (aliases / 2) ** 2 * text.length > 2 ** 28;
   const value = isRisky ? undefined : parseAs(text, { schema: "failsafe" });
   if (isRisky || isTooLarge(value)) throw new SyntaxError("its aliases make it too large");
-  return value;
+  return merged(value);
+}
+
+/** A warning for each of these values that ends before a store's number, which YAML takes for a comment. */
+export function cutShort(text: string, values: readonly string[]): string[] {
+  const names = new Set(values.filter((value) => /\p{L}/u.test(value)));
+  return text.split(/\r\n?|\n/).flatMap((line, index) => {
+    const comment = STORE_NUMBER.exec(line);
+    const value = line.slice(0, comment?.index ?? 0).split(/^\s*- |: |[[,{]/).at(-1)!.trim();
+    if (!names.has(value)) return [];
+    return `line ${index + 1}: YAML reads ${excerpt(value + comment![0])} as ${excerpt(value)}; put it in quotes`;
+  });
+}
+
+/** With the keys of each `<<` taken in. A mapping's own keys win, and then those of the first one that is named. */
+function merged(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(merged);
+  if (!isObject(value)) return value;
+  const all = Object.fromEntries(Object.entries(value).map(([key, child]) => [key, merged(child)]));
+  const { "<<": given, ...own } = all;
+  const bases = [given].flat();
+  return bases.every(isObject) ? bases.reduce((result, base) => ({ ...base, ...result }), own) : all;
 }
 
 export function stringifyYaml(value: unknown): string {

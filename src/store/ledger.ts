@@ -35,10 +35,21 @@ export class Ledger {
     return decision;
   }
 
+  /** Whether deciding an operation now would add to what is kept. */
+  wouldGrow(operation: Operation | Invalid): boolean {
+    if ("error" in operation) return false;
+    const id = operation.accountId ?? this.#idFor(operation);
+    if (typeof id === "object") return false;
+    const old = this.account(id);
+    const { account } = authorize(old, operation, this.#rules);
+    const denied = (account?: Account): number => account?.denyList?.names.join().length ?? 0;
+    return account?.history.added !== old?.history.added || denied(account) > denied(old);
+  }
+
   /** The account for an operation that names none. */
   #idFor(operation: Operation): Id | undefined | Invalid {
     if (this.#named.size === 0 || operation.kind === "account") return undefined;
-    if (operation.kind === "transaction" && operation.hasBareId) {
+    if ("hasBareId" in operation && operation.hasBareId) {
       return { error: "id is unclear: write account-id for the account, or transaction-id for the transaction" };
     }
     if (this.#unnamed) return undefined;

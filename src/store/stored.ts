@@ -2,7 +2,7 @@
 import { changeTrees, EMPTY_HISTORY, type Entry, entryOf, EVER, type History } from "../core/history.ts";
 import { list, put } from "../core/tree.ts";
 import type { Account, Approval, Id } from "../core/types.ts";
-import { FIELD_LIST } from "../wire/fields.ts";
+import { FIELD_LIST, looseOf } from "../wire/fields.ts";
 import { DENY_LIST } from "../wire/values.ts";
 
 const VERSION = 2;
@@ -78,6 +78,7 @@ function rowOf({ approval, weight }: Entry): Row {
 function entryFrom([kind, weight, ...values]: Row, serial: number, columns: readonly string[], accountId?: Id): Entry {
   const approval: Record<string, unknown> = { kind, accountId };
   columns.forEach((name, index) => approval[name] = values[index] ?? undefined);
+  approval.loose = looseOf(approval);
   return entryOf(approval as unknown as Approval, serial, weight);
 }
 

@@ -12,7 +12,7 @@ export interface Field<T = unknown> {
   /** Another name for it, inside the operation. */
   readonly alias?: string;
   /** It may stand beside the operation too. */
-  readonly beside?: "must agree";
+  readonly beside?: "must agree" | "if not inside";
   /** Where the rules of a policy may name it. */
   readonly rules?: readonly ("when" | "same")[];
   /** What a policy may write for it, if not just any text. */
@@ -28,7 +28,7 @@ export type Table<T> = {
 
 export const FIELDS: Table<Fields> = {
   accountId: { key: "account-id", value: ID, absent: "if left out", beside: "must agree", rules: ["when"] },
-  transactionId: { key: "transaction-id", value: TEXT_ID, absent: "if left out" },
+  transactionId: { key: "transaction-id", value: TEXT_ID, absent: "if null", beside: "if not inside" },
   merchant: { key: "merchant", value: NAME, absent: "never", rules: ["when", "same"] },
   amount: { key: "amount", value: AMOUNT, absent: "never", rules: ["same"] },
   timeMs: { key: "time", value: TIME, absent: "never" },
@@ -51,3 +51,16 @@ export const FIELDS: Table<Fields> = {
 /** The same table as a list, each field with the name that the core has for it. */
 export const FIELD_LIST: readonly (Field & { readonly name: FieldName })[] = Object.entries(FIELDS)
   .map(([name, field]) => ({ ...field, name: name as FieldName }));
+
+const LOOSE_FIELDS = FIELD_LIST.filter((field) => field.value.loosen);
+
+/** A transaction's `loose`: those of its fields that rules compare in another form, if there are any. */
+export function looseOf(fields: Partial<Fields>): Partial<Fields> | undefined {
+  let loose: Partial<Fields> | undefined;
+  for (const { name, value } of LOOSE_FIELDS) {
+    const given = fields[name];
+    const form = given === undefined ? given : value.loosen!(given);
+    if (form !== given) loose = { ...loose, [name]: form };
+  }
+  return loose;
+}

@@ -1,6 +1,16 @@
 // The operations as they are written: the key of each, and its fields.
-import type { Creation, Credit, Invalid, Operation, Reversal, Settings, Transaction, Update } from "../core/types.ts";
-import { type Field, FIELDS, type Table } from "./fields.ts";
+import type {
+  Creation,
+  Credit,
+  Invalid,
+  Operation,
+  Reversal,
+  Settings,
+  Settlement,
+  Transaction,
+  Update,
+} from "../core/types.ts";
+import { type Field, FIELDS, looseOf, type Table } from "./fields.ts";
 import { BOOLEAN, DENY_LIST, LIMIT } from "./values.ts";
 
 export interface Form {
@@ -10,6 +20,10 @@ export interface Form {
   readonly fields: Readonly<Record<string, Field>>;
   /** An unknown key inside it is ignored. Otherwise it is invalid, since a typo could leave a card open. */
   readonly isOpen?: boolean;
+  /** Keys inside it that are known, and not read. */
+  readonly ignores?: readonly string[];
+  /** Its key is also a common word in records of payments, so beside another operation it is ignored. */
+  readonly yields?: boolean;
   /** The key's value is no object of fields, but the one field of the same name. */
   readonly isBare?: boolean;
   /** What follows from the keys inside it alone, as they were written. */
@@ -20,13 +34,24 @@ export interface Form {
 
 type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
 
-const { accountId, amount, timeMs } = FIELDS;
+const { accountId, merchant, amount, timeMs } = FIELDS;
 const transactionId = { ...FIELDS.transactionId, absent: "never" } as const;
 
+const movement: FieldsOf<Credit> = { accountId, transactionId, amount, timeMs };
+
+const purchase = {
+  isOpen: true,
+  fromKeys: (keys: readonly string[]) => ({ hasBareId: keys.some((key) => foldKey(key) === "id") }),
+  finish(read: Transaction | Settlement): Operation {
+    const loose = looseOf(read);
+    return loose ? { ...read, loose } : read;
+  },
+};
+
 export const SETTINGS: Table<Settings> = {
-  activeCard: { key: "active-card", value: BOOLEAN, absent: "if left out" },
-  allowListed: { key: "allow-listed", value: BOOLEAN, absent: "if left out" },
-  denyList: { key: "deny-list", value: DENY_LIST, absent: "if left out" },
+  activeCard: { key: "active-card", value: BOOLEAN, absent: "if null" },
+  allowListed: { key: "allow-listed", value: BOOLEAN, absent: "if null" },
+  denyList: { key: "deny-list", value: DENY_LIST, absent: "if null" },
 };
 
 export const FORMS: readonly Form[] = [
@@ -37,19 +62,13 @@ export const FORMS: readonly Form[] = [
       accountId: { ...accountId, alias: "id" },
       activeCard: { ...SETTINGS.activeCard, absent: "never" },
       availableLimit: { key: "available-limit", value: LIMIT, absent: "never" },
-      allowListed: { ...SETTINGS.allowListed, absent: "if null" },
-      denyList: { ...SETTINGS.denyList, absent: "if null" },
+      allowListed: SETTINGS.allowListed,
+      denyList: SETTINGS.denyList,
     } satisfies FieldsOf<Creation>,
     isOpen: true,
     fromKeys: (keys) => ({ camelCase: keys.includes("activeCard") || keys.includes("ActiveCard") }),
   },
-  {
-    key: "transaction",
-    kind: "transaction",
-    fields: FIELDS,
-    isOpen: true,
-    fromKeys: (keys) => ({ hasBareId: keys.some((key) => foldKey(key) === "id") }),
-  },
+  { key: "transaction", kind: "transaction", fields: FIELDS, ...purchase },
   {
     key: "update",
     kind: "update",
@@ -70,8 +89,31 @@ export const FORMS: readonly Form[] = [
     fields: { accountId, denyList: { ...SETTINGS.denyList, absent: "never" } },
     isBare: true,
   },
-  { key: "credit", kind: "credit", fields: { accountId, transactionId, amount, timeMs } satisfies FieldsOf<Credit> },
-  { key: "reversal", kind: "reversal", fields: { accountId, transactionId } satisfies FieldsOf<Reversal> },
+  { key: "credit", kind: "credit", fields: movement },
+  { key: "debit", kind: "debit", fields: movement, yields: true },
+  {
+    key: "settlement",
+    kind: "settlement",
+    fields: {
+      ...FIELDS,
+      transactionId,
+      amount: { ...amount, value: LIMIT },
+      merchant: { ...merchant, absent: "if null or blank" },
+      timeMs: { ...timeMs, absent: "if null or blank" },
+    },
+    ...purchase,
+    yields: true,
+  },
+  {
+    key: "reversal",
+    kind: "reversal",
+    fields: {
+      accountId,
+      transactionId,
+      amount: { key: "amount", value: LIMIT, absent: "if null", beside: "must agree" },
+    } satisfies FieldsOf<Reversal>,
+    ignores: ["merchant", "time"],
+  },
 ];
 
 const BY_FOLDED_KEY = new Map(FORMS.map((form) => [foldKey(form.key), form]));

@@ -72,7 +72,10 @@ export class Parser {
       if (this.#layouts.size >= MAX_LAYOUTS) this.#layouts.clear();
       if (signature.length <= MAX_SIGNATURE) this.#layouts.set(signature, layout);
     }
-    if (++layout.uses === USES_BEFORE_PATTERN && !form.isBare) layout.pattern = patternOf(name, layout.keys);
+    // A pattern would not notice that the key of another operation is no longer null.
+    if (++layout.uses === USES_BEFORE_PATTERN && !form.isBare && operationKeys(outer).join() === name) {
+      layout.pattern = patternOf(name, layout.keys);
+    }
     if (layout.pattern && !this.#usual.includes(layout)) {
       this.#usual = [layout, ...this.#usual].slice(0, PATTERNS_TRIED);
     }
@@ -89,10 +92,16 @@ export function parseOperation(text: string): Operation | Invalid {
 
 function operationKeyOf(json: JsonObject): string | Invalid {
   const keys = Object.keys(json);
-  const [first, second] = keys.filter(formOf);
+  const [first = keys.find(formOf), second] = operationKeys(keys.filter((key) => json[key] !== null));
   if (second !== undefined) return { error: `expected one operation, got ${excerpt([first, second])}` };
   const known = (): string => FORMS.map((form) => form.key).join(", ");
   return first ?? { error: `expected an operation (${known()}), got the keys ${excerpt(keys)}` };
+}
+
+function operationKeys(keys: readonly string[]): string[] {
+  const all = keys.filter(formOf);
+  const firm = all.filter((key) => !formOf(key)!.yields);
+  return firm.length > 0 ? firm : all;
 }
 
 /** In the order of the text: the operation's own keys take the place of its name. */

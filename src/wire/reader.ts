@@ -1,7 +1,7 @@
 // From raw values to an operation. Every layout of every operation is checked and built here, and nowhere else.
 import type { Invalid, Operation } from "../core/types.ts";
 import type { Field } from "./fields.ts";
-import { foldKey, type Form } from "./forms.ts";
+import { foldKey, type Form, SETTINGS } from "./forms.ts";
 import { RoundedNumber } from "./json.ts";
 import { excerpt } from "./quote.ts";
 
@@ -29,17 +29,21 @@ export function readerOf(form: Form, keys: readonly Key[]): Reader {
     field,
     spellings: spellingsOf(field, keys),
   }));
-  const unknown = inside.find((key) => !all.some((step) => step.spellings.includes(key)));
+  const isKnown = (key: Key): boolean =>
+    all.some((step) => step.spellings.includes(key)) || !!form.ignores?.includes(foldKey(key.text));
+  const unknown = inside.find((key) => !isKnown(key));
   if (unknown && !form.isOpen) return () => refuseUnknown(form, unknown);
 
   const steps = all.filter(({ field, spellings }) => spellings.length > 0 || field.absent === "never")
     .map(({ name, field, spellings }) => ({ name, read: fieldReader(field, spellings) }));
+  const strays = form.kind === "update" ? keys.filter((key) => key.isBeside && isSetting(key)) : [];
   const blank = Object.fromEntries([
     ["kind", form.kind],
     ...all.map(({ name }) => [name, undefined]),
     ...Object.entries(form.fromKeys?.(inside.map((key) => key.text)) ?? {}),
   ]);
   return (find) => {
+    for (const stray of strays) if (find(stray) !== null) return refuseStray(form, stray);
     const operation = { ...blank };
     for (const step of steps) {
       const value = step.read(find);
@@ -65,8 +69,14 @@ function fieldReader(field: Field, [key, ...others]: readonly Key[]): (find: Fin
   if (!key) return () => missing;
   if (others.length === 0) return (find) => readOne(find(key));
 
+  const all = [key, ...others];
+  const inside = field.beside === "if not inside" ? all.filter((key) => !key.isBeside) : all;
+  const beside = all.filter((key) => !inside.includes(key));
   return (find) => {
-    const given = [key, ...others].map(find).filter((json) => !isAbsent(json, field));
+    const isInside = inside.some((key) => find(key) !== null);
+    const given = (isInside || beside.length === 0 ? inside : beside).map(find).filter((json) =>
+      !isAbsent(json, field)
+    );
     const values = given.map(readOne);
     const odd = values.findIndex((value) => value instanceof Refusal || asText(value) !== asText(values[0]));
     if (odd < 0 || values[odd] instanceof Refusal) return values[Math.max(odd, 0)];
@@ -79,18 +89,22 @@ function isAbsent(json: unknown, { absent }: Field): boolean {
   return absent === "if null or blank" && typeof json === "string" && json.trim() === "";
 }
 
-function refuseUnknown({ key, fields }: Form, unknown: Key): Invalid {
+function isSetting({ text }: Key): boolean {
+  return Object.values(SETTINGS).some((setting) => foldKey(setting.key) === foldKey(text));
+}
+
+function refuseStray({ key }: Form, stray: Key): Invalid {
+  return { error: `a setting must be inside an update, got ${excerpt(stray.text)} beside ${key}` };
+}
+
+function refuseUnknown({ key, fields, ignores = [] }: Form, unknown: Key): Invalid {
   const known = Object.values(fields).map((field) => field.key).filter((key) => key !== "account-id");
-  return { error: `${key} takes ${known.join(", ")} and account-id, got ${excerpt(unknown.text)}` };
+  return { error: `${key} takes ${[...known, ...ignores].join(", ")} and account-id, got ${excerpt(unknown.text)}` };
 }
 
 function refuseValue(field: Field, json: unknown): Refusal {
-  const { expected } = field.value;
-  const digits = json instanceof RoundedNumber ? json.source : typeof json === "string" ? json : "";
-  const isTooLarge = expected.includes("at least") && Number(digits) > Number.MAX_SAFE_INTEGER;
-  return new Refusal(
-    `${nameOf(field)} must be ${expected}${isTooLarge ? " and at most 2^53 - 1" : ""}, got ${show(json)}`,
-  );
+  const { expected, hint } = field.value;
+  return new Refusal(`${nameOf(field)} must be ${`${expected} ${hint?.(json) ?? ""}`.trimEnd()}, got ${show(json)}`);
 }
 
 function nameOf({ alias, key }: Field): string {

@@ -5,6 +5,10 @@ const TIME = /(\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d{1,3})\d*)?)?/;
 const ZONE = /\s?(?:Z|UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)/;
 const ISO_8601 = new RegExp(`^${DATE.source}[T\\s]${TIME.source}(?:${ZONE.source})?$`, "i");
 const USUAL = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3,})?Z?$/;
+const ANY_CLOCK = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:[.,]\d{1,3})?)?)(?:(?<=[.,]\d{3})\d+)?/;
+/** Go writes the zone's abbreviation after the offset, and may add a reading of its monotonic clock. */
+const OFFSET = /(?: ?(Z|UTC|[+-]\d\d(?::?\d\d){0,2})(?: (?:[A-Z]{1,6}|[+-]\d{2,4})(?: m=[+-][\d.]+)?)?)?/;
+const RARE = new RegExp(`${ANY_CLOCK.source}${OFFSET.source}((?:\\[[^\\]]+\\])*)$`, "i");
 const UNIX_TIME = /^(\d+)(?:\.(\d+))?$/;
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const DAYS_TO_1970 = 719_468;
@@ -15,8 +19,8 @@ const YEAR_2200_MS = Date.UTC(2200, 0);
 export function parseTime(value: unknown): number | undefined {
   if (typeof value === "number") return parseUnix(String(value));
   if (typeof value !== "string") return undefined;
-  if (USUAL.test(value)) return parseUsual(value);
-  return parseIso(value.trim()) ?? parseUnix(value.trim());
+  const usualMs = USUAL.test(value) ? parseUsual(value) : undefined;
+  return usualMs ?? parseIso(value.trim()) ?? parseUnix(value.trim()) ?? parseRare(value.trim());
 }
 
 /** The time in UTC, if the calendar and the clock have it. */
@@ -52,6 +56,23 @@ function parseIso(text: string): number | undefined {
   const localMs = timeOf(Number(year), Number(month), Number(day), clockMs);
   const offsetMinutes = (Number(match[11] ?? 0) * 60 + Number(match[12] ?? 0)) * (sign === "-" ? -1 : 1);
   return localMs === undefined ? undefined : localMs - offsetMinutes * 60_000;
+}
+
+/** A leap second, the end of a day, or a zone's name. An offset decides, unless a `!` insists that the name agree. */
+function parseRare(text: string): number | undefined {
+  const [, date, clock = "", offset = "", zone = ""] = RARE.exec(text) ?? [];
+  if (date === undefined) return undefined;
+  try {
+    const isEndOfDay = /^24[0:.,]*$/.test(clock);
+    const local = isEndOfDay ? `${Temporal.PlainDate.from(date).add({ days: 1 })}T00:00` : `${date}T${clock}`;
+    const exact = local + offset.replace(/UTC/i, "Z");
+    if (zone === "" || (offset !== "" && !zone.includes("!"))) {
+      return Temporal.Instant.from(offset === "" ? `${local}Z` : exact).epochMilliseconds;
+    }
+    return Temporal.ZonedDateTime.from(exact + zone, { disambiguation: "reject" }).epochMilliseconds;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Milliseconds or seconds: whichever gives a year from 2000 to 2199. No number gives one both ways. */

@@ -1,4 +1,5 @@
-import type { Id, Settings } from "../core/types.ts";
+import type { DenyList, Id } from "../core/types.ts";
+import { RoundedNumber } from "./json.ts";
 import { detached } from "./text.ts";
 import { parseTime } from "./time.ts";
 
@@ -10,18 +11,28 @@ export interface Value<T> {
   readonly expected: string;
   /** The JSON Schema of its usual form. */
   readonly schema: object;
+  /** Gives the form in which rules compare it, where that is looser than the one that is read. */
+  loosen?(value: T): T;
+  /** What to add to `expected`, for JSON that is no such value. */
+  readonly hint?: (json: unknown) => string | undefined;
 }
 
 const MAX_CHARACTERS = 1024;
 const MAX_DENIED = 1000;
 const MAY_COMBINE = /[\u0300-\uffff]/;
+const BLANKS = /[\s\x85\u180e\u200b]+/g;
+const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
+/** Saves most names the time of replacing nothing. */
+const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
-/** The form in which two spellings of one merchant are equal. */
 const foldName = (name: string): string => (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 
-export const AMOUNT: Value<number> = wholeNumber(1);
-export const LIMIT: Value<number> = wholeNumber(0);
+const loosenName = (name: string): string =>
+  MAY_LOOSEN.test(name) ? name.replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
+
+export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
+export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };
 export const MCC: Value<number> = wholeNumber(0, 9999);
 
 export const BOOLEAN: Value<boolean> = {
@@ -46,27 +57,35 @@ export const ID: Value<Id> = {
     typeof json === "number" ? LIMIT.read(json) : isText(json) && json !== "" ? detached(json) : undefined,
 };
 
-export const TEXT_ID: Value<string> = { ...ID, read: (json) => ID.read(json)?.toString() };
+export const TEXT_ID: Value<string> = {
+  expected: ID.expected,
+  schema: ID.schema,
+  read: (json) => ID.read(json)?.toString(),
+};
 
-/** Text that is compared trimmed, in Unicode NFC and in lower case. */
+/** Text, trimmed, in Unicode NFC and in lower case. Inner blanks and the shape of an apostrophe make no difference. */
 export const NAME: Value<string> = {
   expected: "a name of 1 to 1,024 characters",
   schema: TEXT_SCHEMA,
   read: (json) => isText(json) && detached(foldName(json)) || undefined,
+  loosen: loosenName,
 };
 
 export const COUNTRY: Value<string> = {
   expected: "a code such as BR",
   schema: TEXT_SCHEMA,
   read: (json) => TEXT_ID.read(json)?.trim().toUpperCase() || undefined,
+  loosen: (code) => code[0] === "0" ? code.replace(/^0+(?=\d+$)/, "") : code,
 };
 
-export const DENY_LIST: Value<NonNullable<Settings["denyList"]>> = {
+export const DENY_LIST: Value<DenyList> = {
   expected: "a list of at most 1,000 merchants, each a name of 1 to 1,024 characters",
   schema: { type: "array", items: TEXT_SCHEMA, maxItems: MAX_DENIED },
   read(json) {
     if (!Array.isArray(json) || json.length > MAX_DENIED || !json.every(NAME.read)) return undefined;
-    return { names: json, merchants: new Set(json.map(foldName)) };
+    const merchants = new Set(json.map(foldName));
+    const loose = new Set(merchants.values().map(loosenName));
+    return { names: json, merchants, loose: merchants.isSubsetOf(loose) ? undefined : loose };
   },
 };
 
@@ -81,6 +100,12 @@ function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<
       return value >= minimum && value <= maximum ? value : undefined;
     },
   };
+}
+
+function moneyHint(json: unknown): string | undefined {
+  const text = json instanceof RoundedNumber ? json.source : typeof json === "object" ? "" : String(json);
+  if (Number(text) > Number.MAX_SAFE_INTEGER) return "and at most 2^53 - 1";
+  return /^\d*[.,]\d+$/.test(text) ? "(send cents)" : undefined;
 }
 
 /** A character outside the Basic Multilingual Plane counts as one, though its `length` is two. */

@@ -35,7 +35,7 @@ const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const many = (arbitrary, minLength, maxLength) => fc.array(arbitrary, { minLength, maxLength, size: "max" });
 const around = (...edges) => fc.constantFrom(...edges.flatMap((ms) => [ms - 1, ms, ms + 1]));
 
-export const merchant = fc.constantFrom("Café", " CAFE\u0301 ", "Kiosk", "kiosk", "Fuel");
+export const merchant = fc.constantFrom("Café", " CAFE\u0301 ", "Al's Kiosk", "al’s \u00a0kiosk", "Fuel");
 const denyList = fc.array(merchant, { maxLength: 1 });
 
 /** How far the clock moves between operations. */
@@ -62,7 +62,13 @@ function operation(idCount) {
     amount,
     "transaction-id": maybe(id),
     mcc: maybe(fc.constantFrom(742, "0742", 7995)),
-    country: maybe(fc.constantFrom("BR", "br", "NO")),
+    country: maybe(fc.constantFrom("BR", "br", "NO", "076", 76)),
+  });
+  const settlement = fc.record({
+    "transaction-id": id,
+    amount: fc.oneof(amount, fc.constantFrom(0, 2)),
+    merchant: maybe(merchant),
+    mcc: maybe(fc.constant(742)),
   });
   const update = fc.oneof(
     fc.record({ "active-card": fc.constantFrom(true, true, true, false) }),
@@ -71,7 +77,9 @@ function operation(idCount) {
   return fc.oneof(
     often(30, fc.record({ transaction })),
     often(3, fc.record({ credit: fc.record({ "transaction-id": id, amount }) })),
-    often(4, fc.record({ reversal: fc.record({ "transaction-id": id }) })),
+    often(2, fc.record({ debit: fc.record({ "transaction-id": id, amount }) })),
+    often(4, fc.record({ reversal: fc.record({ "transaction-id": id, amount: maybe(amount) }) })),
+    often(5, fc.record({ settlement })),
     often(3, fc.record({ again: fc.integer({ min: 1, max: 8 }) })),
     often(2, fc.record({ update })),
     often(1, fc.record({ "allow-list": fc.record({ active: fc.constantFrom(true, true, false) }) })),
@@ -93,7 +101,7 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60, wi
     let ms = 0;
     for (const [step, stepMs, id, beside] of steps) {
       const [[kind, body]] = Object.entries(step);
-      const time = "amount" in Object(body) ? at(ms += stepMs) : undefined;
+      const time = "amount" in Object(body) && kind !== "reversal" ? at(ms += stepMs) : undefined;
       if (kind === "again") stream.push(stream.at(-body) ?? stream[0]);
       else if (kind === "account") stream.push({ account: { id, ...body } });
       else if (kind === "deny-list") stream.push({ "account-id": id, ...step });
@@ -110,7 +118,7 @@ const some = (...values) => fc.subarray(values, { minLength: 1 });
 const conditions = fc.record({
   merchant: fc.array(fc.oneof(merchant, fc.string({ unit: "binary" }).map((text) => text + "x")), { minLength: 1 }),
   mcc: some("0742", 7995, 5),
-  country: some("br", "NO"),
+  country: some("br", "NO", "0076"),
   "account-id": some(7, "only", "late"),
 }, { requiredKeys: [] }).filter((given) => [1, 2].includes(Object.keys(given).length));
 const rarely = (arbitrary) => fc.oneof(often(3, fc.constant(undefined)), often(1, arbitrary));

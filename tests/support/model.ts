@@ -18,7 +18,9 @@ const length = ({ within = "0s" }) => parseInt(within) * UNITS[within.replace(/\
 function comparable(field, value) {
   if (value === undefined) return undefined;
   if (field === "mcc") return Number(value);
-  return field === "account-id" ? String(value) : String(value).trim().normalize("NFC").toLowerCase();
+  if (field === "account-id") return String(value);
+  if (field === "country" && /^\d+$/.test(value)) return Number(value);
+  return String(value).normalize("NFC").toLowerCase().replaceAll("’", "'").split(/\s/).filter(Boolean).join(" ");
 }
 
 const equal = (field, a, b) => comparable(field, a) === comparable(field, b);
@@ -33,7 +35,7 @@ function applies(rule, purchase) {
 function fullest(rule, counted, purchase) {
   const all = [...counted, purchase];
   const ends = all.map(({ ms }) => ms).filter((ms) => ms >= purchase.ms && ms <= purchase.ms + length(rule));
-  const weight = ({ amount }) => "max-count" in rule ? 1 : amount;
+  const weight = ({ total }) => "max-count" in rule ? 1 : total;
   const from = ends.map((end) => end - length(rule));
   return Math.max(
     ...ends.map((end, n) => all.reduce((sum, p) => p.ms >= from[n] && p.ms <= end ? sum + weight(p) : sum, 0)),
@@ -50,7 +52,7 @@ function judge(rule, state, purchase, explain) {
   if ("max-amount" in rule) return purchase.amount > limit && { violation, observed: purchase.amount, limit };
 
   const counted = state.approvals.filter((earlier) =>
-    earlier.kind === "transaction" && !earlier.reversed && applies(rule, earlier) &&
+    earlier.kind === "transaction" && earlier.total > 0 && applies(rule, earlier) &&
     (rule.same ?? []).every((field) => equal(field, earlier[field], purchase[field]))
   );
   const observed = fullest(rule, counted, purchase);
@@ -91,27 +93,31 @@ function remember(state, entry, longest) {
   state.approvals = state.approvals.filter(({ ms }) => earliest - ms <= days * UNITS.d + longest);
 }
 
-function moveMoney(state, kind, body, rules, explain) {
-  const entry = { ...body, kind, ms: Date.parse(body.time), "account-id": state.id };
+const fits = (limit, change) => BigInt(limit) + BigInt(change) <= MAX && BigInt(limit) + BigInt(change) >= -MAX;
+
+function moveMoney(state, kind, body, rules, explain, isJudged = kind === "transaction") {
+  const entry = { ...body, kind, total: body.amount, ms: Date.parse(body.time), "account-id": state.id };
   const longest = Math.max(0, ...rules.map(length));
   const earlier = withId(state, body["transaction-id"]);
+  if (earlier?.amount === 0 && kind === "transaction") return { violations: ["transaction-reversed"] };
   if (earlier) {
     const alike = earlier.kind === kind && earlier.amount === entry.amount && earlier.ms === entry.ms &&
       equal("merchant", earlier.merchant, entry.merchant);
     if (!alike) return { violations: ["transaction-id-reused"] };
-    return earlier.reversed ? { violations: ["transaction-reversed"] } : { replayed: true };
+    return earlier.total === 0 ? { violations: ["transaction-reversed"] } : { replayed: true };
   }
   const forgotten = new Set(state.all).difference(new Set(state.approvals));
   if (forgotten.values().some(({ ms }) => entry.ms <= ms + longest)) return { violations: ["transaction-too-old"] };
-  if (kind === "credit" && entry.amount > MAX - state.limit) return { violations: ["limit-overflow"] };
+  const change = kind === "credit" ? entry.amount : -entry.amount;
+  if (!isJudged && !fits(state.limit, change)) return { violations: ["limit-overflow"] };
 
   const broken = (shadow) =>
-    rules.filter((rule) => kind === "transaction" && !!rule.shadow === shadow)
+    rules.filter((rule) => isJudged && !!rule.shadow === shadow)
       .map((rule) => judge(rule, state, entry, explain)).filter(Boolean);
   const [real, shadows] = [broken(false), broken(true)];
   if (real.length === 0) {
     remember(state, entry, longest);
-    state.limit += kind === "credit" ? entry.amount : -entry.amount;
+    state.limit += change;
   }
   return {
     violations: real.map(({ violation }) => violation),
@@ -124,13 +130,20 @@ function withId(state, id) {
   return id === undefined ? undefined : state.approvals.find((e) => equal("account-id", e["transaction-id"], id));
 }
 
-function reverse(state, body) {
+function changeTotal(state, kind, body, rules) {
   const earlier = withId(state, body["transaction-id"]);
+  if (!earlier && kind === "settlement" && body.merchant && body.time) {
+    return moveMoney(state, "transaction", body, rules, false, false);
+  }
   if (earlier?.kind !== "transaction") return { violations: ["transaction-not-found"] };
-  if (earlier.reversed) return { replayed: true };
-  if (earlier.amount > MAX - state.limit) return { violations: ["limit-overflow"] };
-  earlier.reversed = true;
-  state.limit += earlier.amount;
+  const total = kind === "reversal" ? 0 : body.amount;
+  if (earlier.total === total) return { replayed: true };
+  if (kind === "reversal" && ![undefined, earlier.amount, earlier.total].includes(body.amount)) {
+    return { violations: ["amount-differs"] };
+  }
+  if (!fits(state.limit, earlier.total - total)) return { violations: ["limit-overflow"] };
+  state.limit += earlier.total - total;
+  earlier.total = total;
 }
 
 export function modelAnswers(operations, policy = [], explain = false) {
@@ -157,7 +170,7 @@ export function modelAnswers(operations, policy = [], explain = false) {
     else if (kind === "update") Object.assign(state.settings, settings);
     else if (kind === "allow-list") state.settings["allow-listed"] = body.active;
     else if (kind === "deny-list") state.settings["deny-list"] = body;
-    else if (kind === "reversal") outcome = reverse(state, body);
+    else if (kind === "reversal" || kind === "settlement") outcome = changeTotal(state, kind, body, rules);
     else outcome = moveMoney(state, kind, body, rules, explain);
 
     const account = { ...(id !== undefined && { id: state.id }), "available-limit": state.limit, ...state.settings };

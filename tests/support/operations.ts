@@ -27,7 +27,9 @@ export const account = (limit = 100, more = {}) => ({
 });
 export const buy = (amount, ms = 0, more = {}) => ({ transaction: { merchant: "A", amount, time: at(ms), ...more } });
 export const credit = (id, amount, ms = 0) => ({ credit: { "transaction-id": id, amount, time: at(ms) } });
-export const reversal = (id) => ({ reversal: { "transaction-id": id } });
+export const debit = (...args) => ({ debit: credit(...args).credit });
+export const reversal = (id, more = {}) => ({ reversal: { "transaction-id": id, ...more } });
+export const settlement = (id, amount, more = {}) => ({ settlement: { "transaction-id": id, amount, ...more } });
 export const jsonLines = (operations) => operations.map((operation) => JSON.stringify(operation) + "\n").join("");
 export const parse = (operation) => parseOperation(JSON.stringify(operation));
 

@@ -3,9 +3,9 @@ import { TextLineStream } from "@std/streams/text-line-stream";
 
 export const ROOT = import.meta.dirname.replace(/\/tests\/support$/, "");
 const binary = Deno.env.get("AUTHORIZE_BINARY");
-export const PROGRAM = binary
-  ? [binary]
-  : [Deno.execPath(), "run", "--quiet", "--allow-read", "--allow-net", "--allow-env", `${ROOT}/main.ts`];
+/** main.ts, with further flags for Deno. */
+export const fromSource = (...flags) => [Deno.execPath(), "run", "--quiet", "--allow-all", ...flags, `${ROOT}/main.ts`];
+export const PROGRAM = binary ? [binary] : fromSource();
 
 export const encode = (text) => typeof text === "string" ? new TextEncoder().encode(text) : text;
 const decode = (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);

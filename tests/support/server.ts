@@ -3,9 +3,9 @@ import { startListener } from "../../scripts/processes.ts";
 import { encode, PROGRAM } from "./program.ts";
 
 /** Starts a listening command of the real program on a free port. */
-export async function listening(args, options = {}) {
+export async function listening(args, options = {}, program = PROGRAM) {
   const port = args.includes("--port") ? [] : ["--port", "0"];
-  const server = await startListener([...PROGRAM, ...args, ...port], { stderr: "piped", ...options });
+  const server = await startListener([...program, ...args, ...port], { stderr: "piped", ...options });
   const { url } = server;
   const send = async (path, init) => {
     const response = await fetch(url + path, init);

@@ -1,0 +1,34 @@
+// V8 ends the process when its heap runs out, and so does the kernel when the machine does. This tells shortly before.
+import type { Input } from "../wire/parse.ts";
+
+const MB = 1024 * 1024;
+/** A look at the heap takes as long as some operations do, so it comes after so many characters of input. */
+const LOOK_EVERY = 64 * 1024;
+
+let unseen = 0;
+let roomBytes: number | undefined;
+/** Below this, the heap is no fuller than it was found before. */
+let watchedBytes = 48 * MB;
+let isFull = false;
+
+/** Whether there is too little memory left to keep what these inputs may add. */
+export function isHeapFull(inputs: readonly Input[]): boolean {
+  for (const { text } of inputs) unseen += text.length;
+  if (unseen < LOOK_EVERY) return isFull;
+  unseen = 0;
+  const { heapUsed } = Deno.memoryUsage();
+  if (heapUsed < watchedBytes || heapUsed < (roomBytes ??= measureRoom())) return isFull;
+  Reflect.get(globalThis, "gc")?.();
+  const liveBytes = Deno.memoryUsage().heapUsed;
+  watchedBytes = liveBytes + 0.1 * roomBytes;
+  return isFull = liveBytes > 0.9 * roomBytes;
+}
+
+/** Three quarters of what V8, the machine and any container allow, less what the runtime itself takes. */
+function measureRoom(): number {
+  const limits = [process.getBuiltinModule("node:v8").getHeapStatistics().heap_size_limit];
+  if (Deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" }).state === "granted") {
+    limits.push(Deno.systemMemoryInfo().total, process.constrainedMemory() || Infinity);
+  }
+  return 0.75 * Math.min(...limits) - 100 * MB;
+}

@@ -1,0 +1,42 @@
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { account, buy, jsonLines } from "./support/operations.ts";
+import { fromSource, run } from "./support/program.ts";
+import { listening } from "./support/server.ts";
+
+const CAPPED = fromSource("--v8-flags=--max-old-space-size=150,--max-semi-space-size=4,--expose-gc");
+const large = (id) =>
+  account(100, { id, "deny-list": Array.from({ length: 300 }, (_, n) => `${n} `.padEnd(1000, "X")) });
+
+Deno.test("near the heap's end, the run gives the answers so far and stops with one line", async () => {
+  const { code, stdout, stderr } = await run(
+    [],
+    jsonLines(Array.from({ length: 250 }, (_, id) => large(id))),
+    {},
+    CAPPED,
+  );
+  const answered = stdout.split("\n").length - 1;
+  assertEquals([code, stderr], [
+    2,
+    `authorize: line ${answered + 1}: memory is full, so nothing from here on was decided\n`,
+  ]);
+  assert(answered > 10 && stdout.endsWith('"violations": []}\n'));
+});
+
+Deno.test("near the heap's end, a server refuses what would grow, and keeps its accounts", async () => {
+  const server = await listening(["serve"], {}, CAPPED);
+  try {
+    const purchase = buy(1, 0, { "account-id": 0, "transaction-id": "t1" });
+    await server.post("/operations", jsonLines([account(100, { id: 0 }), purchase]));
+    let id = 0;
+    while ((await server.post("/accounts", large(++id))).status === 200);
+    assertMatch((await server.post("/transactions", buy(2, 0, { "account-id": 0 }))).text, /memory is full/);
+    assertMatch((await server.post("/transactions", purchase)).text, /99.*replayed/);
+    assertEquals((await server.post("/operations", { "account-id": 0, update: { "active-card": false } })).status, 200);
+    assertEquals([(await server.get(`/accounts/${id - 1}`)).status, (await server.get(`/accounts/${id}`)).status], [
+      200,
+      404,
+    ]);
+  } finally {
+    await server.stop();
+  }
+});
