@@ -93,6 +93,14 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     );
   },
 
+  async words() {
+    const input = rewritten((line, n) =>
+      line.replace('"time"', `"channel": "${["pos", "web", "ATM"][n % 3]}", "risk-score": ${n % 100}, $&`)
+    );
+    const withPolicy = job(input, "--policy", "bench/words.yaml");
+    await compare("time with a calendar cap, fields and patterns, against none", withPolicy, job(input));
+  },
+
   async length() {
     const [long, short] = [10, 1].map((n) => job(write(`length${n}`, usual(n * MILLION).map(spaced))));
     const [a, b] = await compare("time of ten million lines, against one million", long!, short!, Math.min(ROUNDS, 3));

@@ -13,4 +13,4 @@ export { windowRule } from "./core/window.ts";
 export { Ledger } from "./store/ledger.ts";
 export { parsePolicy } from "./policy/policy.ts";
 export { formatAnswer } from "./wire/format.ts";
-export { parseOperation } from "./wire/parse.ts";
+export { parseOperation } from "./wire/further.ts";

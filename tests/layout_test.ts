@@ -29,10 +29,14 @@ function importsOf(path, pattern = /(?:from |import ?\(?)"(.+?)"/g) {
 }
 
 /** The places that load with a file, which leaves out types and `import()`. */
-function loadedWith(...paths) {
+function loadedWith(path) {
+  return new Set(filesLoadedWith(path).values().map(placeOf));
+}
+
+function filesLoadedWith(...paths) {
   const loaded = new Set(paths);
   for (const path of loaded) for (const next of importsOf(path, /^import (?!type )[^;]*?"(.+?)"/gm)) loaded.add(next);
-  return new Set(loaded.values().map(placeOf));
+  return loaded;
 }
 
 Deno.test("each place imports only what the layout allows", () => {
@@ -54,6 +58,7 @@ Deno.test("the main job loads no extras, and serve neither policies nor the clus
     "cluster",
     "@restatedev/restate-sdk",
   ]);
+  assertEquals([...filesLoadedWith("main.ts")].filter((path) => /further|zone/.test(path)), []);
   assert(loadedWith("main.ts").has("@std/streams"));
   assertEquals(loadedWith("main.ts").intersection(extras), new Set());
   assertEquals(loadedWith("src/commands/serve.ts").intersection(extras), new Set(["http", "hono"]));

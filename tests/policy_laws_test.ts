@@ -4,7 +4,7 @@ import { Backtest } from "../src/backtest/backtest.ts";
 import { formatJson } from "../src/backtest/json.ts";
 import { authorize } from "../src/mod.ts";
 import { printPolicy } from "../src/policy/policy.ts";
-import { anyStream, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
+import { anyStream, CHANGES, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
 import { account, answers, buy, parse, reversal, rulesOf, withoutErrors } from "./support/operations.ts";
 
@@ -18,6 +18,14 @@ Deno.test("answers and reasons under any policy equal the model's", () =>
   forAll(600, anyStream, policy, (stream, policy) => {
     assertEquals(withoutErrors(answers(stream, rulesOf(policy), true)), modelAnswers(stream, policy, true));
   }));
+
+for (const [zone, time] of CHANGES) {
+  Deno.test(`they do in ${zone} from ${time}`, () =>
+    forAll(60, streams({ pace: PACES.hours, startMs: Date.parse(time) }), policy, (stream, rules) => {
+      const policy = { ...rules, "time-zone": zone };
+      assertEquals(answers(stream, rulesOf(policy), true), modelAnswers(stream, policy, true));
+    }));
+}
 
 Deno.test("they do in crowded windows too", () =>
   forAll(40, streams({ pace: PACES.crowded, length: 200 }), policy, (stream, policy) => {
@@ -37,12 +45,13 @@ Deno.test("they do when input comes newest first into full windows", () =>
 Deno.test("a reversal opens a time that was closed", () => {
   const full = Array.from({ length: 60 }, (_, n) => buy(1 + n, n * 41_000, { "transaction-id": n }));
   const stream = [account(9999), ...full, buy(99, 1), buy(99, 0), reversal(30), reversal(31), reversal(32), buy(99, 0)];
-  assertEquals(answers(stream, rulesOf([]), true), modelAnswers(stream, [], true));
+  assertEquals(answers(stream, undefined, true), modelAnswers(stream, undefined, true));
 });
 
 Deno.test("at retry-at the rule passes, and a millisecond earlier it does not", async () => {
   let checked = 0;
-  await forAll(200, streams(), policy, (stream, policy) => {
+  const ignoresTime = (policy) => !/"hour"|"weekday"/.test(JSON.stringify(policy));
+  await forAll(200, streams(), policy.filter(ignoresTime), (stream, policy) => {
     const rules = rulesOf(policy);
     let account;
     for (const operation of stream.map(parse)) {
@@ -63,13 +72,14 @@ Deno.test("at retry-at the rule passes, and a millisecond earlier it does not", 
 
 Deno.test("a shadow rule changes no decision while nothing is forgotten", () =>
   forAll(200, streams(), policy, rule, (stream, policy, extra) => {
-    const decisions = (rules) => answers(stream, rulesOf(rules)).map(({ shadow: _, ...answer }) => answer);
-    assertEquals(decisions([...policy, { violation: "extra", ...extra, shadow: true }]), decisions(policy));
+    const decisions = (rules) =>
+      answers(stream, rulesOf({ ...policy, rules })).map(({ shadow: _, ...answer }) => answer);
+    assertEquals(decisions([...policy.rules, { violation: "extra", ...extra, shadow: true }]), decisions(policy.rules));
   }));
 
 Deno.test("a printed policy decides as its source does, and prints the same again", () =>
   forAll(200, anyStream, policy, (stream, rules) => {
-    const printed = printPolicy(JSON.stringify({ rules }));
+    const printed = printPolicy(JSON.stringify(rules));
     assertEquals(answers(stream, rulesOf(printed), true), answers(stream, rulesOf(rules), true));
     assertEquals(printPolicy(printed), printed);
   }));

@@ -2,6 +2,8 @@ import { assert, assertEquals, assertMatch, assertStringIncludes, assertThrows }
 import { parse as parseYaml } from "@std/yaml/parse";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import * as library from "../src/mod.ts";
+import { jsonSchema } from "../src/policy/json_schema.ts";
+import { forAll, policy } from "./support/generators.ts";
 import { account, answers, buy, credit, jsonLines, reversal } from "./support/operations.ts";
 import { encode, ROOT, run, withFiles } from "./support/program.ts";
 import { withServer } from "./support/server.ts";
@@ -18,7 +20,7 @@ const FAULTS = [
   ["max-amount: 1", "violation must be"],
   ["violation: a", "needs exactly one of max-count, max-total, max-amount, deny, got none"],
   ["violation: doubled-transaction, max-total: 5", "got max-count and max-total"],
-  ["violation: double-transaction, max-count: 2", "max-count needs within; did you mean doubled-transaction?"],
+  ["violation: double-transaction, max-count: 2", "max-count needs within or per; did you mean doubled-transaction?"],
   ["violation: insufficient-limit, enabled: false", "violation is built in"],
   ["violation: history-full, max-amount: 1", "violation is built in"],
   ["violation: a, max-amount: 1, within: 1h", "within goes only with"],
@@ -27,7 +29,24 @@ const FAULTS = [
   ["violation: a, max-count: 1, within: 60", "within must be a time such as"],
   ["violation: a, max-count: 1, within: 0s", "within must be"],
   ["violation: a, max-count: 1, within: 3661d", "within must be at most 3660d"],
-  ["violation: a, max-count: 1, within: 1h, same: [time]", "each of same must be"],
+  [
+    "violation: a, max-count: 1, within: 1h, same: [time]",
+    'unknown key "time" in same; the keys are merchant, amount, mcc, country',
+  ],
+  ["violation: a, max-count: 1, within: 1h, per: day", "within or per, got both"],
+  ["violation: a, max-count: 1, per: hour", "per must be one of day, week, month, year"],
+  ["violation: a, max-amount: 1, per: day", "per goes only with"],
+  ["violation: a, deny: true, when: {channel: [atm]}", "Declare a further key under fields"],
+  ["violation: a, deny: true, when: {hour: [24]}", "each of when.hour must be a number from 0 to 23"],
+  ["violation: a, deny: true, when: {hour: [{from: 22, to: 4}]}", "write [{ from: 22 }, { to: 4 }]"],
+  ["violation: a, deny: true, when: {amount: [{to: 0}]}", "a range that can match something"],
+  ["violation: a, deny: true, when: {amount: [{from: 9.5}]}", "a whole number of cents"],
+  ["violation: a, deny: true, when: {mcc: [{from: 10000}]}", "a number from 0 to 9999"],
+  ["violation: a, deny: true, when: {merchant: [{from: a}]}", "a decimal number"],
+  ["violation: a, deny: true, when: {merchant: [{}]}", "must be a value, { from, to }"],
+  ["violation: a, deny: true, when: {merchant: [{contains: a, starts-with: b}]}", "must be a value, { from, to }"],
+  ["violation: a, deny: true, when: {merchant: [{contains: ' '}]}", "not blank"],
+  ["violation: a, deny: true, when: {weekday: [{from: mon, to: fri}]}", "as in [mon, tue, wed]"],
   ["violation: a, deny: true", "deny needs when or unless"],
   ["violation: a, deny: false, when: {mcc: [1]}", "deny must be true"],
   ["violation: a, deny: true, unless: {}", "unless must be a mapping with one or more"],
@@ -84,9 +103,9 @@ Deno.test("of merged keys a rule's own win, and then the first", () => {
 });
 
 Deno.test("a name that YAML cuts at its store number gets a warning, and a comment gets none", async () => {
-  const policy = (...items) =>
+  const listing = (...items) =>
     `rules:\n- violation: a #1\n  deny: true\n  when:\n    merchant:\n      - ${items.join("\n      - ")}`;
-  const { code, stderr } = await run(["policy", "-"], policy("Mart #123", '"Mart #4"', "Bar # 2 chargebacks"));
+  const { code, stderr } = await run(["policy", "-"], listing("Mart #123", '"Mart #4"', "Bar # 2 chargebacks"));
   assertEquals([code, stderr], [0, 'authorize: warning: line 6: YAML reads "Mart #123" as "Mart"; put it in quotes\n']);
   assertThrows(() => parsePolicy(small.replace("Café", "Mart #123")), Error, "put a name that has one in quotes");
 });
@@ -113,13 +132,23 @@ Deno.test("a policy reads the same however it was saved, up to 1 MiB", () => {
   });
 });
 
-Deno.test("the JSON Schema takes the example policies, and refuses a typo", async () => {
-  const validate = new Ajv2020({ strict: false }).compile(JSON.parse((await run(["policy", "--schema"])).stdout));
-  for (const path of ["docs/examples/two-similar", "docs/examples/spend-controls", "testdata/policy/spend-controls"]) {
+const validate = new Ajv2020({ strict: false }).compile(jsonSchema());
+
+Deno.test("the JSON Schema takes every good policy", async () => {
+  assertEquals(JSON.parse((await run(["policy", "--schema"])).stdout), JSON.parse(JSON.stringify(jsonSchema())));
+  for (const path of ["docs/examples/two-similar", "docs/examples/spend-controls", "testdata/words/own-fields"]) {
     assert(validate(parseYaml(Deno.readTextFileSync(`${ROOT}/${path}.yaml`))), JSON.stringify(validate.errors));
   }
-  assert(!validate({ rules: [{ violation: "a", "max-amout": 1 }] }));
-  assert(!validate({ rules: [{ violation: "a", "max-amount": "many" }] }));
+  await forAll(200, policy, (policy) => assert(validate(policy), JSON.stringify(validate.errors)));
+});
+
+Deno.test("the JSON Schema refuses all that the checker does, but for comparing values", () => {
+  const accepted = FAULTS.map(([keys]) => keys).filter((keys) => validate(parseYaml(`rules: [{${keys}}]`)));
+  assertEquals(accepted.map((keys) => keys.split(/, /).at(-1)), [
+    "within: 3661d",
+    "to: 4}]}",
+    "when: {amount: [{to: 0}]}",
+  ]);
 });
 
 Deno.test("serve takes a policy, explains, and counts shadow rules", () =>

@@ -53,7 +53,7 @@ Deno.test("a newer version is refused", () => {
 Deno.test("storing and loading between operations changes no answer", () => {
   const anyPace = fc.constantFrom(...Object.values(PACES));
   return forAll(60, anyPace.chain((pace) => streams({ pace, ids: [7], length: 200 })), policy, (stream, policy) => {
-    const rules = parsePolicy(JSON.stringify({ rules: policy }));
+    const rules = parsePolicy(JSON.stringify(policy));
     let inMemory, stored;
     for (const operation of stream.map(parse)) {
       const [a, b] = [inMemory, stored && load(stored)].map((account) => authorize(account, operation, rules, true));

@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
+import { parseOperation, parserOfFurther } from "../src/wire/further.ts";
 import { parseJson } from "../src/wire/json.ts";
-import { parseOperation, Parser } from "../src/wire/parse.ts";
+import { Parser } from "../src/wire/parse.ts";
 import { parseTime } from "../src/wire/time.ts";
 import { forAll, ODD_IDS } from "./support/generators.ts";
 import { account, answers, buy, parse, START } from "./support/operations.ts";
@@ -211,7 +212,7 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
       ? layout
       : fc.record(Object.fromEntries(Object.entries(layout).map(([key, inner]) => [key, valuesFor(inner)])));
   for (const layout of layouts) {
-    const parser = new Parser();
+    const parser = parserOfFurther();
     let accepted = 0;
     const change = fc.tuple(fc.nat(), fc.constantFrom("", ...'"\\09.e-,}] \t'));
     await forAll(1200, valuesFor(layout), fc.constantFrom(0, 1), change, (json, indent, [place, char]) => {
@@ -220,7 +221,7 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
       parser.text(line);
       for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
         const fast = parser.usualLine(candidate);
-        if (fast && ++accepted) assertEquals(fast, new Parser().json(parseJson(candidate)));
+        if (fast && ++accepted) assertEquals(fast, parserOfFurther().json(parseJson(candidate)));
       }
     });
     assert(accepted > 800, `only ${accepted} were accepted`);

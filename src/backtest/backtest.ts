@@ -1,3 +1,4 @@
+import { decline } from "../core/decision.ts";
 import type { Decision, Invalid, Rule } from "../core/types.ts";
 import { Ledger } from "../store/ledger.ts";
 import type { Input } from "../wire/parse.ts";
@@ -18,7 +19,8 @@ export class Side {
   }
 
   /** Counts a decision, and says whether it was an approval. */
-  count({ violations, shadow, replayed }: Decision, amount: number): boolean {
+  count(decision: Decision | Invalid, amount: number): boolean {
+    const { violations, shadow, replayed } = "error" in decision ? decline(undefined, "invalid-operation") : decision;
     const sum = violations.length === 0 ? this.approved : this.declined;
     sum.count++;
     if (!replayed) sum.amount += BigInt(amount);
@@ -49,14 +51,14 @@ export class Backtest {
     this.policy = new Side(policy);
   }
 
-  /** Takes the next operation. If it is invalid, it is so on both sides, and the reason comes back. */
+  /** Takes the next operation. If it is invalid on both sides, the reason comes back. */
   take({ operation, line }: Input, path: string): Invalid | undefined {
     const before = this.baseline.ledger.decide(operation);
-    if ("error" in before) {
+    const after = this.policy.ledger.decide(operation);
+    if ("error" in before && "error" in after) {
       this.invalid++;
       return before;
     }
-    const after = this.policy.ledger.decide(operation) as Decision;
     if ("error" in operation || operation.kind !== "transaction") return;
 
     this.transactions++;

@@ -1,6 +1,6 @@
 import { readOperations } from "../input/operations.ts";
 import { isHeapFull } from "../store/heap.ts";
-import { type Input, Parser } from "../wire/parse.ts";
+import type { Input, Parser } from "../wire/parse.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { type Streams, warn, whenReady } from "./streams.ts";
 
@@ -13,9 +13,8 @@ export interface Batch {
 }
 
 /** The operations in the files, or on standard input. It fails before the first if any file cannot be read. */
-export async function* readFiles(paths: readonly string[], streams: Streams): AsyncGenerator<Batch> {
+export async function* readFiles(paths: readonly string[], parser: Parser, streams: Streams): AsyncGenerator<Batch> {
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
-  const parser = new Parser();
   let warned = false;
   for (const path of paths.length > 0 ? paths : ["-"]) {
     if (isStdin(path) && streams.stdin.isTerminal()) {

@@ -1,6 +1,7 @@
 import { builtInRules } from "../core/rules.ts";
 import type { Rule } from "../core/types.ts";
 import { concat, decodeLines, withoutUtf16 } from "../input/encoding.ts";
+import { Parser } from "../wire/parse.ts";
 import { Failure } from "./failure.ts";
 import { NOT_UTF8, readChunks, warnAbout } from "./files.ts";
 import type { Streams } from "./streams.ts";
@@ -12,6 +13,12 @@ export async function loadRules(path: string | undefined, streams: Streams): Pro
   if (path === undefined) return builtInRules;
   const { parsePolicy } = await import("../policy/policy.ts");
   return withPolicyText(path, streams, parsePolicy);
+}
+
+/** A parser that spends no time on keys that these rules do not declare. */
+export async function parserFor(rules: readonly Pick<Rule, "fields">[]): Promise<Parser> {
+  const wanted = rules.flatMap((rule) => rule.fields ?? []);
+  return wanted.length === 0 ? new Parser() : (await import("../wire/further.ts")).parserOfFurther(wanted);
 }
 
 /** Calls `use` with the text of a policy file, and puts the file's name before each fault that it finds. */

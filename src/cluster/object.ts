@@ -5,7 +5,7 @@ import { makeRoom } from "../core/forgetting.ts";
 import type { Account, Rule } from "../core/types.ts";
 import { type Answer, answerTo, answerToLookUp } from "../store/store.ts";
 import { load, store } from "../store/stored.ts";
-import { parseOperation } from "../wire/parse.ts";
+import { parseOperation } from "../wire/further.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
 
 const STATE = "account";

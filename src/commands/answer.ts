@@ -1,6 +1,6 @@
 import { readFiles, warnAbout } from "../cli/files.ts";
 import type { Call, Usage } from "../cli/flags.ts";
-import { loadRules } from "../cli/policy_file.ts";
+import { loadRules, parserFor } from "../cli/policy_file.ts";
 import { print, type Streams } from "../cli/streams.ts";
 import { Ledger } from "../store/ledger.ts";
 import { formatAnswer, formatError } from "../wire/format.ts";
@@ -38,10 +38,11 @@ Exit status: 0 all input was valid, 1 some was not, 2 the run failed.
 };
 
 export async function run({ files, options, switches }: Call, streams: Streams): Promise<number> {
-  const ledger = new Ledger(await loadRules(options.policy, streams));
+  const rules = await loadRules(options.policy, streams);
+  const ledger = new Ledger(rules);
   const explain = switches.has("explain");
   let status = 0;
-  for await (const { inputs, path } of readFiles(files, streams)) {
+  for await (const { inputs, path } of readFiles(files, await parserFor(rules), streams)) {
     let answers = "";
     for (const { line, operation } of inputs) {
       const decision = ledger.decide(operation, explain);

@@ -4,7 +4,7 @@ import { formatTable, grouped } from "../backtest/table.ts";
 import { Failure } from "../cli/failure.ts";
 import { readFiles, warnAbout } from "../cli/files.ts";
 import type { Call, Usage } from "../cli/flags.ts";
-import { loadRules } from "../cli/policy_file.ts";
+import { loadRules, parserFor } from "../cli/policy_file.ts";
 import { print, showStatus, type Streams } from "../cli/streams.ts";
 import { formatError } from "../wire/format.ts";
 
@@ -32,7 +32,8 @@ export async function run({ options, switches, files }: Call, streams: Streams):
   if (options.policy === undefined) throw new Failure("--policy is missing; see authorize backtest --help");
   const backtest = new Backtest(await loadRules(options.baseline, streams), await loadRules(options.policy, streams));
   let shownMs = performance.now();
-  for await (const { inputs, path } of readFiles(files, streams)) {
+  const parser = await parserFor([...backtest.baseline.rules, ...backtest.policy.rules]);
+  for await (const { inputs, path } of readFiles(files, parser, streams)) {
     for (const input of inputs) {
       const invalid = backtest.take(input, path);
       if (invalid) warnAbout(path, formatError(invalid, input.line), streams);

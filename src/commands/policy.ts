@@ -2,8 +2,8 @@ import { Failure } from "../cli/failure.ts";
 import type { Call, Usage } from "../cli/flags.ts";
 import { withPolicyText } from "../cli/policy_file.ts";
 import { print, type Streams } from "../cli/streams.ts";
+import { jsonSchema } from "../policy/json_schema.ts";
 import { printPolicy } from "../policy/policy.ts";
-import { jsonSchema } from "../policy/schema.ts";
 
 export const usage: Usage = {
   switches: ["schema"],
@@ -14,14 +14,16 @@ export const usage: Usage = {
 Checks a policy file and prints the rules in force; with no file, the built-in
 ones. --schema prints a JSON Schema for editors.
 
+A policy has rules, and may have time-zone: NAME and further fields: [KEY, ..].
 A rule has a violation (its name) and one of:
   max-count: 5, within: 1h       so many transactions in any window
-  max-total: 1000, within: 24h   so much money in any window
+  max-total: 1000, per: month    so much money in a day, week, month or year
   max-amount: 300                so much in one transaction
   deny: true                     always broken; needs when or unless
 and may have:
   same: [merchant, amount, mcc, country]    count only equal transactions
-  when, unless: { merchant: [..], mcc: [..], country: [..], account-id: [..] }
+  when, unless: { KEY: [VALUE, { from, to }, { starts-with }, { contains }] }
+    with the keys merchant, amount, mcc, country, account-id, hour, weekday
   shadow: true, skip-allow-listed: true, enabled: false
 
 Example:

@@ -1,5 +1,6 @@
 import { book, recall, reverse, settle } from "./books.ts";
 import { approve, decline, NONE } from "./decision.ts";
+import { declared } from "./declared.ts";
 import { EMPTY_HISTORY } from "./history.ts";
 import type { Account, Creation, Decision, Id, Operation, Reason, Rule, Transaction, Update } from "./types.ts";
 
@@ -11,10 +12,12 @@ import type { Account, Creation, Decision, Id, Operation, Reason, Rule, Transact
  */
 export function authorize(
   account: Account | undefined,
-  operation: Operation,
+  given: Operation,
   rules: readonly Rule[],
   explain = false,
 ): Decision {
+  const operation = declared(given, rules);
+  if ("error" in operation) return { ...decline(account, "invalid-operation"), ...operation };
   if (operation.kind === "account") {
     return account ? decline(account, "account-already-initialized") : approve(create(operation));
   }

@@ -6,6 +6,8 @@ import { openingSearch } from "./retry_at.ts";
 import { weigh } from "./tree.ts";
 import type { Account, FieldName, Rule, Transaction } from "./types.ts";
 
+type Trait = (transaction: Transaction) => unknown;
+
 /** A cap on the approved transactions in any window of time. */
 export interface WindowLimit {
   readonly violation: string;
@@ -14,8 +16,8 @@ export interface WindowLimit {
   readonly max: number;
   /** The window's length. Both ends count. */
   readonly windowMs: number;
-  /** Count only transactions that equal the new one in these fields. */
-  readonly same?: readonly FieldName[];
+  /** Count only transactions that equal the new one in these fields, or in what these pure functions give. */
+  readonly same?: readonly (FieldName | Trait)[];
   /** Judge and count only transactions that pass this. It must be pure. */
   readonly appliesTo?: (transaction: Transaction) => boolean;
   readonly skipAllowListed?: boolean;
@@ -64,17 +66,18 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
 /** None, if the cap counts all transactions. */
 function groupingOf({ same = [], appliesTo, windowMs }: WindowLimit): Grouping | undefined {
   if (same.length === 0 && !appliesTo) return undefined;
+  const traits = same.map((field): Trait => typeof field === "string" ? (of) => comparable(of, field) : field);
   const counts = appliesTo ?? (() => true);
   return {
     id: {},
     windowMs,
     keyOf: (approval) =>
       approval.kind === "transaction" && counts(approval)
-        ? JSON.stringify(same.map((field) => comparable(approval, field)))
+        ? JSON.stringify(traits.map((trait) => trait(approval)))
         : undefined,
     joins(approval, transaction) {
       if (approval.kind !== "transaction") return false;
-      for (const field of same) if (comparable(approval, field) !== comparable(transaction, field)) return false;
+      for (const trait of traits) if (trait(approval) !== trait(transaction)) return false;
       return counts(approval);
     },
   };

@@ -67,6 +67,11 @@ export interface Transaction extends Fields {
   readonly hasBareId?: boolean;
   /** What rules compare in the place of a field that has several spellings, such as `76` for the country `076`. */
   readonly loose?: Partial<Fields>;
+  /**
+   * Its other keys, in lower case and without `-` or `_`, with their values as trimmed text in lower case.
+   * Rules see only those that one of them names in its `fields`, and none that is invalid.
+   */
+  readonly further?: Readonly<Record<string, string | Invalid>>;
 }
 
 /** Says what a transaction's total is now. Its other fields describe one that the account has not seen. */
@@ -124,6 +129,8 @@ export interface Rule {
   readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
   /** How far the rule looks into the history, which is kept for at least a day more than the longest of these. */
   readonly windowMs?: number;
+  /** The keys of {@linkcode Transaction.further} that rules may read, and so that an account remembers. */
+  readonly fields?: readonly string[];
   /** Reported, but declines nothing. */
   readonly shadow?: boolean;
   /** Set by `windowRule`, so that a crowded history keeps an index for it. */

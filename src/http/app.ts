@@ -2,7 +2,8 @@ import { type Context, Hono } from "hono";
 import { readFirstTwo } from "../input/operations.ts";
 import { type Answer, type Store, Unavailable } from "../store/store.ts";
 import { formatAnswer } from "../wire/format.ts";
-import { type Input, Parser } from "../wire/parse.ts";
+import { parserOfFurther } from "../wire/further.ts";
+import type { Input } from "../wire/parse.ts";
 import { answerBatch } from "./batch.ts";
 import { discardBody, readBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
@@ -20,7 +21,7 @@ export function createApp(
   onFault: (error: Error) => void,
 ): Service {
   const metrics = new Metrics();
-  const parser = new Parser();
+  const parser = parserOfFurther();
   let deciding = 0;
   let decidedMs = -Infinity;
 

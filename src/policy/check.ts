@@ -1,38 +1,45 @@
 import type * as z from "zod";
 import { VIOLATIONS } from "../core/decision.ts";
+import { FIELD_LIST } from "../wire/fields.ts";
+import { foldKey } from "../wire/forms.ts";
+import { isObject, type JsonObject } from "../wire/json.ts";
 import { excerpt, printable } from "../wire/quote.ts";
 import { nearest } from "../wire/suggest.ts";
-import { CHANGEABLE, FIXED } from "./compile.ts";
-import { CONDITIONS, POLICY, RULE, type RuleSpec } from "./schema.ts";
+import { CHANGEABLE, changed, FIXED } from "./compile.ts";
+import { POLICY, type Policy, RULE } from "./schema.ts";
+import { keysFor } from "./subjects.ts";
 import { parseYaml, STORE_NUMBER } from "./yaml.ts";
 
-const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
+export const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
 /** Policies in format 1 may name a rule `amount-differs`. Only a reversal gets the core's, so the two never meet. */
-const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
+export const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
 
-type Mapping = Readonly<Record<string, unknown>>;
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
 type Fault = readonly [number, string];
 
-/** The rules that a policy's text gives. It throws an error with a line for each fault, if there are any. */
-export function checkPolicy(text: string): RuleSpec[] {
+/** The policy in a text. It throws an error with a line for each fault, if there are any. */
+export function checkPolicy(text: string): Policy {
   const policy = readYaml(text);
-  const rules = isMapping(policy) && Array.isArray(policy.rules) ? policy.rules as unknown[] : [];
-  const names = rules.map((rule) => isMapping(rule) && typeof rule.violation === "string" ? rule.violation : undefined);
+  const rules = isObject(policy) && Array.isArray(policy.rules) ? policy.rules as unknown[] : [];
+  const names = rules.map((rule) => isObject(rule) && typeof rule.violation === "string" ? rule.violation : undefined);
   const firstWithName = new Map(names.map((name, index) => [name, index] as const).reverse());
 
   const { data, error } = POLICY.safeParse(policy);
   const faults = error?.issues.flatMap((issue) => valueFaults(issue, policy)) ?? [];
+  const fields = isObject(policy) && Array.isArray(policy.fields) ? policy.fields.map(String) : [];
+  for (const fault of fieldFaults(fields)) faults.push([-1, fault]);
   rules.forEach((rule, index) => {
     const name = names[index], first = firstWithName.get(name)!;
     if (name !== undefined && first < index) faults.push([index, `violation is already the name of rule ${first + 1}`]);
     if (RESERVED.has(name!)) {
       faults.push([index, `violation is built in; only ${[...CHANGEABLE.keys()].join(" and ")} can be changed`]);
-    } else if (isMapping(rule)) {
-      for (const fault of keyFaults({ ...CHANGEABLE.get(name!), ...rule })) faults.push([index, fault]);
+    } else if (isObject(rule)) {
+      for (const fault of [...keyFaults(changed(CHANGEABLE.get(name!), rule)), ...nameFaults(rule, fields)]) {
+        faults.push([index, fault]);
+      }
     }
   });
-  if (data && faults.length === 0) return data.rules;
+  if (data && faults.length === 0) return data;
 
   const label = (index: number): string => `rule ${index + 1}${names[index] ? ` ${excerpt(names[index])}` : ""}: `;
   faults.sort(([a], [b]) => a - b);
@@ -57,23 +64,28 @@ function readYaml(text: string): unknown {
 
 /** What is wrong with one value, or which keys are unknown. */
 function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
-  const [, index = -1, ...inRule] = issue.path as [string?, number?, ...PropertyKey[]];
+  const [, index = -1, ...inRule] = (issue.path[0] === "rules" ? issue.path : []) as [
+    string?,
+    number?,
+    ...PropertyKey[],
+  ];
   const key = (index < 0 ? issue.path : inRule).filter((step) => typeof step === "string").join(".");
   if (issue.code === "unrecognized_keys") {
-    const known = Object.keys((index < 0 ? POLICY : key === "" ? RULE : CONDITIONS).shape);
+    const known = Object.keys((index < 0 ? POLICY : RULE).shape);
     return issue.keys.map((unknown) => {
-      const meant = unknown === "name" && key === "" && index >= 0 ? "violation" : nearest(unknown, known);
+      const meant = unknown === "name" && index >= 0 ? "violation" : nearest(unknown, known);
       const hint = meant ? `did you mean ${meant}?` : `the keys are ${known.join(", ")}`;
-      return [index, `unknown key ${excerpt(unknown)}${key && ` in ${key}`}; ${hint}`];
+      return [index, `unknown key ${excerpt(unknown)}; ${hint}`];
     });
   }
   const value = issue.path.reduce((parent, step) => (parent as Record<PropertyKey, unknown>)[step], policy);
-  const subject = (typeof inRule.at(-1) === "number" ? `each of ${key}` : key) || (index < 0 ? "a policy" : "a rule");
-  return [[index, `${subject} must be ${issue.message}, got ${value == null ? "nothing" : excerpt(value)}`]];
+  const subject = (key && typeof issue.path.at(-1) === "number" ? `each of ${key}` : key) ||
+    (index < 0 ? "a policy" : "a rule");
+  return [[index, `${printable(subject)} must be ${issue.message}, got ${value == null ? "nothing" : excerpt(value)}`]];
 }
 
 /** Keys that do not go together. This looks at no value, so it has its say even where values are wrong. */
-function* keyFaults(rule: Mapping): Generator<string> {
+function* keyFaults(rule: JsonObject): Generator<string> {
   // A mistyped key has been reported, and counts here as what it was meant for.
   const keys = Object.keys(rule).map((key) => nearest(key, Object.keys(RULE.shape)));
   const limits = LIMITS.filter((key) => keys.includes(key));
@@ -82,19 +94,40 @@ function* keyFaults(rule: Mapping): Generator<string> {
   if (limits.length !== 1) {
     yield `needs exactly one of ${LIMITS.join(", ")}, got ${limits.join(" and ") || "none"}${hint}`;
   } else if (limits[0] === "max-count" || limits[0] === "max-total") {
-    if (!keys.includes("within")) yield `${limits[0]} needs within${hint}`;
+    if (!keys.includes("within") && !keys.includes("per")) yield `${limits[0]} needs within or per${hint}`;
+    if ("within" in rule && "per" in rule) yield "takes within or per, got both";
   } else {
-    for (const key of ["within", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
+    for (const key of ["within", "per", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
   }
   if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";
+}
+
+function* fieldFaults(fields: readonly string[]): Generator<string> {
+  const builtIn = new Set([...FIELD_LIST.map((field) => field.key), ...keysFor("when")].map(foldKey));
+  for (const field of fields) {
+    if (builtIn.has(foldKey(field))) yield `fields must have only further keys, and ${excerpt(field)} is built in`;
+  }
+}
+
+/** Names that are neither built in nor declared. */
+function* nameFaults(rule: JsonObject, fields: readonly string[]): Generator<string> {
+  const declared = new Set(fields.map(foldKey));
+  for (const key of ["same", "when", "unless"]) {
+    const value = rule[key];
+    const names = key === "same" ? Array.isArray(value) ? value : [] : isObject(value) ? Object.keys(value) : [];
+    const known = keysFor(key === "same" ? "same" : "when");
+    for (const name of names) {
+      if (typeof name !== "string" || known.includes(name) || declared.has(foldKey(name))) continue;
+      const meant = nearest(name, [...known, ...fields]);
+      const hint = meant ? `did you mean ${printable(meant)}?` : `the keys are ${known.join(", ")}.`;
+      const remedy = fieldFaults([name]).next().done ? " Declare a further key under fields" : "";
+      yield `unknown key ${excerpt(name)} in ${key}; ${hint}${remedy}`;
+    }
+  }
 }
 
 /** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
 function blanksHint(text: string): string {
   const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
   return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";
-}
-
-function isMapping(value: unknown): value is Mapping {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

@@ -1,13 +1,14 @@
 import type { WindowLimit } from "../core/cap.ts";
-import { comparable } from "../core/comparable.ts";
 import { builtInRules } from "../core/rules.ts";
-import type { Rule, Transaction } from "../core/types.ts";
+import type { FieldName, Rule } from "../core/types.ts";
 import { windowRule } from "../core/window.ts";
 import { formatDuration, parseDuration } from "../wire/duration.ts";
-import { FIELD_LIST, FIELDS } from "../wire/fields.ts";
-import type { Conditions, RuleSpec } from "./schema.ts";
-
-type Test = (transaction: Transaction) => boolean;
+import { FIELDS } from "../wire/fields.ts";
+import { foldKey } from "../wire/forms.ts";
+import { calendarRule } from "./calendar.ts";
+import { matcher, type Test } from "./conditions.ts";
+import type { Policy, RuleSpec } from "./schema.ts";
+import { subjectOf } from "./subjects.ts";
 
 /** The built-in rules that a policy may change, as it would write them. */
 export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
@@ -16,7 +17,7 @@ export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
       violation,
       [`max-${measure}`]: max,
       within: formatDuration(windowMs),
-      ...same && { same: same.map((name) => FIELDS[name].key) },
+      ...same && { same: same.map((name) => FIELDS[name as FieldName].key) },
       "skip-allow-listed": skipAllowListed ?? false,
     }]),
 );
@@ -29,39 +30,38 @@ export const FIXED: readonly string[] = builtInRules.map(({ violation }) => viol
 /** The built-in rules that can be changed, with the changes made, and then the policy's own. */
 export function withBuiltIns(specs: readonly RuleSpec[]): RuleSpec[] {
   const merged = new Map(CHANGEABLE);
-  for (const spec of specs) merged.set(spec.violation, { ...merged.get(spec.violation), ...spec });
+  for (const spec of specs) merged.set(spec.violation, changed(merged.get(spec.violation), spec));
   return [...merged.values()];
 }
 
-/** The array of rules that the core takes. */
-export function compile(specs: readonly RuleSpec[]): Rule[] {
-  const rules = new Map(builtInRules.map((rule) => [rule.violation, rule]));
-  for (const spec of withBuiltIns(specs)) {
-    if (spec.enabled === false) rules.delete(spec.violation);
-    else rules.set(spec.violation, ruleOf(spec));
-  }
-  return [...rules.values()];
+/** A built-in rule with the keys that a policy gives for it. */
+export function changed<T extends object>(builtIn: RuleSpec | undefined, changes: T): T {
+  const { within: _, ...withoutWindow } = builtIn ?? {};
+  return { ..."per" in changes ? withoutWindow : builtIn, ...changes };
 }
 
-function ruleOf(spec: RuleSpec): Rule {
-  const { violation, within, same, shadow, "skip-allow-listed": skipAllowListed, "max-amount": limit } = spec;
-  const [when, unless] = [spec.when && matcher(spec.when), spec.unless && matcher(spec.unless)];
+/** The array of rules that the core takes. */
+export function compile(policy: Policy): Rule[] {
+  const rules = new Map(builtInRules.map((rule) => [rule.violation, rule]));
+  for (const spec of withBuiltIns(policy.rules)) {
+    if (spec.enabled === false) rules.delete(spec.violation);
+    else rules.set(spec.violation, ruleOf(spec, policy["time-zone"] ?? "UTC"));
+  }
+  const fields = policy.fields?.map(foldKey);
+  return Array.from(rules.values(), (rule) => fields ? { ...rule, fields } : rule);
+}
+
+function ruleOf(spec: RuleSpec, zone: string): Rule {
+  const { violation, within, per, shadow, "skip-allow-listed": skipAllowListed, "max-amount": limit } = spec;
+  const [when, unless] = [spec.when, spec.unless].map((conditions) => conditions && matcher(conditions, zone));
   const appliesTo: Test | undefined = (when || unless) &&
     ((transaction) => (!when || when(transaction)) && !unless?.(transaction));
 
-  if (within !== undefined) {
+  if (within || per) {
     const measure = spec["max-count"] === undefined ? "total" : "count";
-    const max = spec[`max-${measure}`]!;
-    return windowRule({
-      violation,
-      measure,
-      max,
-      windowMs: parseDuration(within),
-      same: same?.map((key) => fieldOf(key).name),
-      appliesTo,
-      skipAllowListed,
-      shadow,
-    });
+    const same = spec.same?.map((key) => subjectOf(key).reader(zone));
+    const cap = { violation, measure, max: spec[`max-${measure}`]!, same, appliesTo, skipAllowListed, shadow } as const;
+    return per ? calendarRule(cap, per, zone) : windowRule({ ...cap, windowMs: parseDuration(within!) });
   }
   return {
     violation,
@@ -71,18 +71,4 @@ function ruleOf(spec: RuleSpec): Rule {
       (!appliesTo || appliesTo(transaction)),
     explain: (_account, { amount }) => limit === undefined ? {} : { observed: amount, limit },
   };
-}
-
-/** Whether a transaction has one of the values for every field that is given. */
-function matcher(conditions: Conditions): Test {
-  const tests = Object.entries(conditions).map(([key, texts = []]): Test => {
-    const { name, value } = fieldOf(key);
-    const wanted = new Set(texts.map(value.read).map((given) => String(given && value.loosen?.(given) || given)));
-    return (transaction) => transaction[name] !== undefined && wanted.has(String(comparable(transaction, name)));
-  });
-  return (transaction) => tests.every((test) => test(transaction));
-}
-
-function fieldOf(key: string): typeof FIELD_LIST[number] {
-  return FIELD_LIST.find((field) => field.key === key)!;
 }

@@ -15,15 +15,21 @@ export function parsePolicy(text: string): Rule[] {
 
 /** The rules in force under a policy, written out as one that gives the same decisions. */
 export function printPolicy(text: string): string {
+  const { "time-zone": zone, fields, rules } = checkPolicy(text);
   // A built-in rule that is off has to say so, or it would come back.
-  const specs = withBuiltIns(checkPolicy(text)).filter((spec) =>
-    spec.enabled !== false || CHANGEABLE.has(spec.violation)
-  );
-  return `# Always in force: ${FIXED.join(", ")}\n${stringifyYaml({ rules: specs.map((spec) => RULE.parse(spec)) })}`;
+  const specs = withBuiltIns(rules).filter((spec) => spec.enabled !== false || CHANGEABLE.has(spec.violation));
+  const policy = {
+    ...zone && { "time-zone": zone },
+    ...fields && { fields },
+    rules: specs.map((spec) => RULE.parse(spec)),
+  };
+  return `# Always in force: ${FIXED.join(", ")}\n${stringifyYaml(policy)}`;
 }
 
 /** What is likely a mistake in a policy that loads. */
 export function warningsAbout(text: string): string[] {
-  const values = checkPolicy(text).flatMap(({ when, unless }) => [when, unless].flatMap((c) => Object.values(c ?? {})));
-  return cutShort(text, values.flatMap((list) => list ?? []));
+  const items = checkPolicy(text).rules.flatMap(({ when = {}, unless = {} }) =>
+    [...Object.values(when), ...Object.values(unless)].flat()
+  );
+  return cutShort(text, items.flatMap((item = {}) => typeof item === "string" ? item : Object.values(item)));
 }

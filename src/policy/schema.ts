@@ -1,8 +1,11 @@
 // The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
 import * as z from "zod";
 import { DURATION, parseDuration } from "../wire/duration.ts";
-import { type Field, FIELD_LIST } from "../wire/fields.ts";
 import { BOOLEAN, LIMIT } from "../wire/values.ts";
+import { isZone, ZONE_NAME } from "../wire/zone.ts";
+import { PERIODS } from "./calendar.ts";
+import { expectedOf, type Item, itemSchema } from "./conditions.ts";
+import { keysFor, subjectOf } from "./subjects.ts";
 
 const MAX_WINDOW_MS = parseDuration("3660d");
 
@@ -16,24 +19,28 @@ const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
 const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
   z.array(item, { error: "a list of at least one value, such as [a, b]" }).min(1);
 
-// To an editor, an unquoted 711 is a number and a quoted "0742" is text, so the JSON Schema allows both.
-function valueOf({ inPolicy }: Field): z.ZodString {
-  const { pattern, expected } = inPolicy ?? { pattern: /\S/, expected: "text that is not blank" };
-  return z.string({ error: expected }).regex(pattern).meta({ type: ["string", "integer"] });
+function itemsOf(key: string): z.ZodArray<z.ZodType<Item>> {
+  const subject = subjectOf(key);
+  const item = z.unknown().superRefine((item, context) => {
+    const message = expectedOf(item, subject);
+    if (message) context.addIssue({ code: "custom", message });
+  });
+  return listOf(item.meta({ ...itemSchema(subject) }) as z.ZodType<Item>);
 }
 
-const IN_WHEN = FIELD_LIST.filter((field) => field.rules?.includes("when"));
-const IN_SAME = FIELD_LIST.filter((field) => field.rules?.includes("same")).map((field) => field.key);
-
-const SOME_CONDITION = `a mapping with one or more of ${IN_WHEN.map((field) => field.key).join(", ")}`;
-export const CONDITIONS = z.strictObject(
-  Object.fromEntries(IN_WHEN.map((field) => [field.key, listOf(valueOf(field)).optional()])),
+const SOME_CONDITION = `a mapping with one or more of ${keysFor("when").join(", ")}`;
+const CONDITIONS = z.object(
+  Object.fromEntries(keysFor("when").map((key) => [key, itemsOf(key).optional()])),
   { error: SOME_CONDITION },
-)
+).catchall(itemsOf("a declared field"))
   .refine((conditions) => Object.keys(conditions).length > 0, {
     error: SOME_CONDITION,
     when: ({ issues }) => issues.length === 0,
-  });
+  }).meta({ id: "conditions", minProperties: 1 });
+
+const fieldName = z.string({ error: "a key of up to 64 characters, such as risk-score" }).regex(/^[^\s_-].{0,63}$/);
+export const TIME_ZONE = z.string({ error: "an IANA name such as America/Sao_Paulo" }).regex(ZONE_NAME, { abort: true })
+  .refine(isZone, { error: "an IANA name such as America/Sao_Paulo" });
 
 export const RULE = z.strictObject({
   violation: z.string({ error: "a name in kebab-case, such as daily-spend" }).regex(/^[a-z\d]+(-[a-z\d]+)*$/)
@@ -46,10 +53,11 @@ export const RULE = z.strictObject({
   within: z.string({ error: "a time such as 500ms, 90s, 2m, 24h or 30d" }).regex(DURATION, { abort: true })
     .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
     .describe("The window's length."),
-  same: z.array(
-    z.enum(IN_SAME, { error: `one of ${IN_SAME.join(", ")}` }),
-    { error: "a list, such as [merchant]" },
-  ).optional().describe("Count only transactions that equal the new one in these fields."),
+  per: z.enum(PERIODS, { error: `one of ${PERIODS.join(", ")}` }).optional()
+    .describe("A calendar period in the policy's time-zone, in the place of within."),
+  same: z.array(fieldName, { error: "a list, such as [merchant]" }).optional().describe(
+    "Count only transactions that equal the new one in these fields.",
+  ),
   when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),
   unless: CONDITIONS.optional().describe("Do not apply to transactions that match all of these."),
   "skip-allow-listed": flag.optional().describe("Skip the rule for an allow-listed account."),
@@ -59,13 +67,12 @@ export const RULE = z.strictObject({
 
 export const POLICY = z.strictObject({
   $schema: z.string({ error: "text" }).optional(),
+  "time-zone": TIME_ZONE.optional().describe("For per, hour and weekday. UTC by default."),
+  fields: z.array(fieldName, { error: "a list, such as [channel]" }).optional()
+    .describe("Further keys of a transaction, for when, unless and same."),
   rules: z.array(RULE, { error: "a list of rules ([] for none)" }),
 }, { error: "a mapping with the key rules" }).meta({ title: "authorize policy" });
 
 /** A rule as a policy file has it. */
 export type RuleSpec = z.output<typeof RULE>;
-export type Conditions = z.output<typeof CONDITIONS>;
-
-export function jsonSchema(): object {
-  return z.toJSONSchema(POLICY);
-}
+export type Policy = z.output<typeof POLICY>;

@@ -6,7 +6,7 @@ import { FIELD_LIST, looseOf } from "../wire/fields.ts";
 import { DENY_LIST } from "../wire/values.ts";
 
 const VERSION = 2;
-const COLUMNS = FIELD_LIST.map((field) => field.name).filter((name) => name !== "accountId");
+const COLUMNS = [...FIELD_LIST.map((field) => field.name).filter((name) => name !== "accountId"), "further"];
 const VERSION_1_COLUMNS = ["timeMs", "amount", "transactionId", "merchant", "mcc", "country"];
 
 /** An entry: its kind, what it counts for now, and then a value for each column. Trailing nulls are left out. */

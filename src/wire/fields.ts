@@ -30,7 +30,13 @@ export const FIELDS: Table<Fields> = {
   accountId: { key: "account-id", value: ID, absent: "if left out", beside: "must agree", rules: ["when"] },
   transactionId: { key: "transaction-id", value: TEXT_ID, absent: "if null", beside: "if not inside" },
   merchant: { key: "merchant", value: NAME, absent: "never", rules: ["when", "same"] },
-  amount: { key: "amount", value: AMOUNT, absent: "never", rules: ["same"] },
+  amount: {
+    key: "amount",
+    value: AMOUNT,
+    absent: "never",
+    rules: ["when", "same"],
+    inPolicy: { pattern: /^\d{1,16}$/, expected: "a whole number of cents" },
+  },
   timeMs: { key: "time", value: TIME, absent: "never" },
   mcc: {
     key: "mcc",

@@ -20,6 +20,8 @@ export interface Form {
   readonly fields: Readonly<Record<string, Field>>;
   /** An unknown key inside it is ignored. Otherwise it is invalid, since a typo could leave a card open. */
   readonly isOpen?: boolean;
+  /** Its unknown keys may be fields that a policy declares. */
+  readonly hasFurther?: boolean;
   /** Keys inside it that are known, and not read. */
   readonly ignores?: readonly string[];
   /** Its key is also a common word in records of payments, so beside another operation it is ignored. */
@@ -41,6 +43,7 @@ const movement: FieldsOf<Credit> = { accountId, transactionId, amount, timeMs };
 
 const purchase = {
   isOpen: true,
+  hasFurther: true,
   fromKeys: (keys: readonly string[]) => ({ hasBareId: keys.some((key) => foldKey(key) === "id") }),
   finish(read: Transaction | Settlement): Operation {
     const loose = looseOf(read);

@@ -3,7 +3,7 @@ import { type Form, formOf, FORMS } from "./forms.ts";
 import { describeSyntaxError, isObject, type JsonObject, parseJson } from "./json.ts";
 import { type Pattern, patternOf } from "./pattern.ts";
 import { excerpt } from "./quote.ts";
-import { type Key, type Reader, readerOf, show } from "./reader.ts";
+import { type Further, type Key, type Reader, readerOf, show } from "./reader.ts";
 
 const MAX_LAYOUTS = 256;
 const MAX_SIGNATURE = 2048;
@@ -31,6 +31,12 @@ export class Parser {
   readonly #layouts = new Map<string, Layout>();
   /** Those with a pattern that were met last. */
   #usual: Layout[] = [];
+
+  readonly #further: Further | undefined;
+
+  constructor(further?: Further) {
+    this.#further = further;
+  }
 
   /** Reads the JSON text of one operation. */
   text(text: string): Operation | Invalid {
@@ -68,7 +74,7 @@ export class Parser {
     let layout = this.#layouts.get(signature);
     if (!layout) {
       const keys = keysOf(name, outer, inner);
-      layout = { keys, read: readerOf(form, keys), uses: 0 };
+      layout = { keys, read: readerOf(form, keys, this.#further), uses: 0 };
       if (this.#layouts.size >= MAX_LAYOUTS) this.#layouts.clear();
       if (signature.length <= MAX_SIGNATURE) this.#layouts.set(signature, layout);
     }
@@ -81,13 +87,6 @@ export class Parser {
     }
     return layout;
   }
-}
-
-const parser = new Parser();
-
-/** Reads the JSON text of one operation, in any of its spellings. It never throws: bad input gives `{ error }`. */
-export function parseOperation(text: string): Operation | Invalid {
-  return parser.text(text);
 }
 
 function operationKeyOf(json: JsonObject): string | Invalid {

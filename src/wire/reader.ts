@@ -1,5 +1,5 @@
 // From raw values to an operation. Every layout of every operation is checked and built here, and nowhere else.
-import type { Invalid, Operation } from "../core/types.ts";
+import type { Invalid, Operation, Transaction } from "../core/types.ts";
 import type { Field } from "./fields.ts";
 import { foldKey, type Form, SETTINGS } from "./forms.ts";
 import { RoundedNumber } from "./json.ts";
@@ -17,12 +17,15 @@ export type Finder = (key: Key) => unknown;
 
 export type Reader = (find: Finder) => Operation | Invalid;
 
+/** Makes the reader of a transaction's `further`, if it wants any of these unknown keys. */
+export type Further = (keys: readonly Key[]) => ((find: Finder) => Transaction["further"]) | undefined;
+
 class Refusal {
   constructor(readonly error: string) {}
 }
 
 /** The reader of all operations that have these keys. The lines of a file share a few, so the keys are sorted out once. */
-export function readerOf(form: Form, keys: readonly Key[]): Reader {
+export function readerOf(form: Form, keys: readonly Key[], further?: Further): Reader {
   const inside = keys.filter((key) => !key.isBeside);
   const all = Object.entries(form.fields).map(([name, field]) => ({
     name,
@@ -31,15 +34,18 @@ export function readerOf(form: Form, keys: readonly Key[]): Reader {
   }));
   const isKnown = (key: Key): boolean =>
     all.some((step) => step.spellings.includes(key)) || !!form.ignores?.includes(foldKey(key.text));
-  const unknown = inside.find((key) => !isKnown(key));
-  if (unknown && !form.isOpen) return () => refuseUnknown(form, unknown);
+  const unknown = inside.filter((key) => !isKnown(key));
+  if (unknown[0] && !form.isOpen) return () => refuseUnknown(form, unknown[0]!);
 
   const steps = all.filter(({ field, spellings }) => spellings.length > 0 || field.absent === "never")
     .map(({ name, field, spellings }) => ({ name, read: fieldReader(field, spellings) }));
+  const readFurther = form.hasFurther && further?.(unknown);
+  if (readFurther) steps.push({ name: "further", read: readFurther });
   const strays = form.kind === "update" ? keys.filter((key) => key.isBeside && isSetting(key)) : [];
   const blank = Object.fromEntries([
     ["kind", form.kind],
     ...all.map(({ name }) => [name, undefined]),
+    ...steps.map(({ name }) => [name, undefined]),
     ...Object.entries(form.fromKeys?.(inside.map((key) => key.text)) ?? {}),
   ]);
   return (find) => {

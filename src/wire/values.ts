@@ -26,7 +26,8 @@ const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
 const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
-const foldName = (name: string): string => (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+export const foldName = (name: string): string =>
+  (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 
 const loosenName = (name: string): string =>
   MAY_LOOSEN.test(name) ? name.replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
@@ -89,7 +90,7 @@ export const DENY_LIST: Value<DenyList> = {
   },
 };
 
-function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {
+export function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {
   const range = maximum < Number.MAX_SAFE_INTEGER ? `from ${minimum} to ${maximum}` : `of at least ${minimum}`;
   return {
     expected: `a whole number ${range}`,
@@ -109,7 +110,7 @@ function moneyHint(json: unknown): string | undefined {
 }
 
 /** A character outside the Basic Multilingual Plane counts as one, though its `length` is two. */
-function isText(json: unknown): json is string {
+export function isText(json: unknown): json is string {
   if (typeof json !== "string" || json.length > 2 * MAX_CHARACTERS) return false;
   return json.length <= MAX_CHARACTERS || [...json].length <= MAX_CHARACTERS;
 }

@@ -1,6 +1,6 @@
 // Seeded random streams of valid operations, with times crowded onto the edges that matter.
 import fc from "fast-check";
-import { at, DAY, MINUTE } from "./operations.ts";
+import { at, DAY, MINUTE, START } from "./operations.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 20_240_309);
 
@@ -51,6 +51,7 @@ export const PACES = {
     often(1, around(35 * DAY, 35 * DAY + 2 * MINUTE)),
     often(1, around(-DAY, -35 * DAY)),
   ),
+  hours: fc.oneof(often(6, around(0, 30 * MINUTE, 60 * MINUTE, 240 * MINUTE)), often(1, around(-60 * MINUTE, 6 * DAY))),
   crowded: fc.oneof(often(20, fc.constantFrom(0, 1, 1000, 2000, -1000)), often(1, around(2 * MINUTE, -2 * MINUTE))),
 };
 
@@ -63,6 +64,8 @@ function operation(idCount) {
     "transaction-id": maybe(id),
     mcc: maybe(fc.constantFrom(742, "0742", 7995)),
     country: maybe(fc.constantFrom("BR", "br", "NO", "076", 76)),
+    channel: maybe(fc.constantFrom("ATM", " atm ", "web", true, "TRUE", null, " ")),
+    "risk-score": maybe(fc.constantFrom(5, "5", 79.5, "80", -1, "high")),
   });
   const settlement = fc.record({
     "transaction-id": id,
@@ -89,7 +92,7 @@ function operation(idCount) {
 }
 
 /** `ids` are the accounts' ids, `undefined` for none. The first exists from the start; `again` repeats an operation. */
-export function streams({ pace = PACES.edges, ids = [undefined], length = 60, withIds = true } = {}) {
+export function streams({ pace = PACES.edges, ids = [undefined], length = 60, withIds = true, startMs = START } = {}) {
   const steps = many(fc.tuple(operation(length / 2), pace, fc.constantFrom(...ids), fc.boolean()), length / 4, length);
   const start = fc.record({
     "active-card": fc.constant(true),
@@ -98,7 +101,7 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60, wi
   });
   return fc.tuple(start, steps).map(([start, steps]) => {
     const stream = ids.slice(0, Math.max(1, ids.length - 1)).map((id) => ({ account: { id, ...start } }));
-    let ms = 0;
+    let ms = startMs - START;
     for (const [step, stepMs, id, beside] of steps) {
       const [[kind, body]] = Object.entries(step);
       const time = "amount" in Object(body) && kind !== "reversal" ? at(ms += stepMs) : undefined;
@@ -115,17 +118,25 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60, wi
 }
 
 const some = (...values) => fc.subarray(values, { minLength: 1 });
+const anyText = fc.string({ unit: "binary" }).map((text) => text + "x");
+const part = fc.constantFrom({ "starts-with": "CAF" }, { "starts-with": "kiosk" }, { contains: "’s  k" });
 const conditions = fc.record({
-  merchant: fc.array(fc.oneof(merchant, fc.string({ unit: "binary" }).map((text) => text + "x")), { minLength: 1 }),
-  mcc: some("0742", 7995, 5),
+  merchant: fc.array(fc.oneof(merchant, anyText, part), { minLength: 1 }),
+  mcc: some("0742", 7995, 5, { from: 700, to: 742 }, { from: 7996 }),
   country: some("br", "NO", "0076"),
-  "account-id": some(7, "only", "late"),
-}, { requiredKeys: [] }).filter((given) => [1, 2].includes(Object.keys(given).length));
+  "account-id": some(7, "only", "late", { to: 7 }),
+  amount: some(2, { from: 10 }, { to: 1 }),
+  hour: some(0, 2, { from: 23 }, { from: 1, to: 10 }),
+  weekday: some("sat", "Sun", "mon"),
+  channel: some("Atm", true, { contains: "E" }),
+  "risk-score": some(5, { from: 79.5 }, { from: -1, to: 5 }),
+}).chain((all) => fc.subarray(Object.entries(all), { minLength: 1, maxLength: 2 }).map(Object.fromEntries));
 const rarely = (arbitrary) => fc.oneof(often(3, fc.constant(undefined)), often(1, arbitrary));
 const windowKeys = {
   within: fc.constantFrom("1ms", "60s", "2m", "120001ms", "12h", "1d"),
-  same: maybe(fc.subarray(["merchant", "amount", "mcc", "country"], { maxLength: 2 })),
+  same: maybe(fc.subarray(["merchant", "amount", "mcc", "country", "channel"], { maxLength: 2 })),
 };
+const periodKeys = { per: fc.constantFrom("day", "day", "week", "month", "year"), same: windowKeys.same };
 const anyRuleKeys = {
   when: rarely(conditions),
   unless: rarely(conditions),
@@ -138,6 +149,8 @@ const anyRuleKeys = {
 export const rule = fc.oneof(
   fc.record({ "max-count": fc.constantFrom(0, 1, 2, 5, 40), ...windowKeys, ...anyRuleKeys }),
   fc.record({ "max-total": fc.constantFrom(10, 13, 30, 2000), ...windowKeys, ...anyRuleKeys }),
+  fc.record({ "max-count": fc.constantFrom(0, 1, 2, 5), ...periodKeys, ...anyRuleKeys }),
+  fc.record({ "max-total": fc.constantFrom(10, 13, 30), ...periodKeys, ...anyRuleKeys }),
   fc.record({ "max-amount": fc.constantFrom(2, 10), ...anyRuleKeys }),
   fc.record({ ...anyRuleKeys, deny: fc.constant(true), when: conditions }),
 ).map((keys) => JSON.parse(JSON.stringify(keys)));
@@ -150,16 +163,27 @@ const change = (violation) =>
     ...anyRuleKeys,
   });
 
-/** The rules of a policy. */
+/** Zones, each with a time shortly before its clocks change, or its year does. */
+export const CHANGES = [
+  ["America/New_York", "2024-03-09T10:00Z"],
+  ["America/Sao_Paulo", "2018-11-03T22:00Z"], // No midnight.
+  ["America/Sao_Paulo", "2018-02-17T22:00Z"], // The last hour twice.
+  ["America/Havana", "2024-11-03T00:00Z"], // Midnight twice.
+  ["Australia/Lord_Howe", "2024-04-06T10:00Z"], // By half an hour.
+  ["Australia/Lord_Howe", "2023-09-30T10:00Z"],
+  ["Pacific/Apia", "2011-12-30T05:00Z"], // A day left out.
+  ["Asia/Kathmandu", "2023-12-31T15:00Z"],
+];
+
 export const policy = fc.tuple(
+  maybe(fc.constantFrom(...CHANGES.map(([zone]) => zone))),
   fc.array(rule, { maxLength: 3 }),
   rarely(change("doubled-transaction")),
   rarely(change("high-frequency-small-interval")),
-).map(([own, ...changes]) =>
-  JSON.parse(
-    JSON.stringify([...own.map((keys, n) => ({ violation: `rule-${n}`, ...keys })), ...changes.filter(Boolean)]),
-  )
-);
+).map(([zone, own, ...changes]) => {
+  const rules = [...own.map((keys, n) => ({ violation: `rule-${n}`, ...keys })), ...changes.filter(Boolean)];
+  return JSON.parse(JSON.stringify({ "time-zone": zone, fields: ["channel", "riskScore"], rules }));
+});
 
 export const ODD_IDS = ["__proto__", "a/b", "ü", 'say "hi"', "..", ".", "100%", "a b?c#d", 7];
 

@@ -13,11 +13,40 @@ const WINDOWS = [
   },
 ];
 
-const length = ({ within = "0s" }) => parseInt(within) * UNITS[within.replace(/\d+/, "")];
+const PERIOD_DAYS = { day: 2, week: 8, month: 32, year: 367 };
+const length = ({ per, within = "0s" }) =>
+  per ? PERIOD_DAYS[per] * UNITS.d : parseInt(within) * UNITS[within.replace(/\d+/, "")];
+
+const clocks = {};
+/** What the clock and the calendar show in a zone, by Intl. */
+function local(ms, timeZone) {
+  const numeric = { year: "numeric", month: "numeric", day: "numeric", hour: "numeric", hourCycle: "h23" };
+  const clock = clocks[timeZone] ??= {
+    format: new Intl.DateTimeFormat("en", { timeZone, weekday: "short", ...numeric }),
+    seen: new Map(),
+  };
+  const quarter = Math.floor(ms / 900_000);
+  if (!clock.seen.has(quarter)) {
+    const { year, month, day, hour, weekday } = Object.fromEntries(
+      clock.format.formatToParts(ms).map((p) => [p.type, p.value]),
+    );
+    const days = Date.UTC(year, month - 1, day) / UNITS.d;
+    const week = days - "MonTueWedThuFriSatSun".indexOf(weekday) / 3;
+    clock.seen.set(quarter, { year, month: `${year}-${month}`, week, day: days, hour: Number(hour), weekday });
+  }
+  return clock.seen.get(quarter);
+}
+
+/** The zones of the tests change their dates only on the quarter hour. */
+function startOfNext({ per, zone }, ms) {
+  let next = Math.floor(ms / 900_000) * 900_000;
+  for (const step of [UNITS.d, 900_000]) while (local(next + step, zone)[per] === local(ms, zone)[per]) next += step;
+  return next + 900_000;
+}
 
 function comparable(field, value) {
-  if (value === undefined) return undefined;
-  if (field === "mcc") return Number(value);
+  if (String(value ?? "").trim() === "") return undefined;
+  if (["mcc", "amount", "hour"].includes(field)) return Number(value);
   if (field === "account-id") return String(value);
   if (field === "country" && /^\d+$/.test(value)) return Number(value);
   return String(value).normalize("NFC").toLowerCase().replaceAll("’", "'").split(/\s/).filter(Boolean).join(" ");
@@ -25,9 +54,19 @@ function comparable(field, value) {
 
 const equal = (field, a, b) => comparable(field, a) === comparable(field, b);
 
+function fitsItem(field, item, given) {
+  const value = comparable(field, given);
+  if (typeof item !== "object" || value === undefined) return value !== undefined && equal(field, item, given);
+  if (item.contains) return String(value).includes(comparable(field, item.contains));
+  if (item["starts-with"]) return String(value).startsWith(comparable(field, item["starts-with"]));
+  return /^[-\d.]+$/.test(value) && Number(value) >= (item.from ?? -Infinity) && Number(value) <= (item.to ?? Infinity);
+}
+
 function applies(rule, purchase) {
+  const valueOf = (field) =>
+    ["hour", "weekday"].includes(field) ? local(purchase.ms, rule.zone)[field] : purchase[field];
   const matches = (conditions) =>
-    Object.entries(conditions).every(([field, values]) => values.some((value) => equal(field, value, purchase[field])));
+    Object.entries(conditions).every(([field, items]) => items.some((item) => fitsItem(field, item, valueOf(field))));
   return (!rule.when || matches(rule.when)) && !(rule.unless && matches(rule.unless));
 }
 
@@ -36,6 +75,10 @@ function fullest(rule, counted, purchase) {
   const all = [...counted, purchase];
   const ends = all.map(({ ms }) => ms).filter((ms) => ms >= purchase.ms && ms <= purchase.ms + length(rule));
   const weight = ({ total }) => "max-count" in rule ? 1 : total;
+  if (rule.per) {
+    const period = ({ ms }) => local(ms, rule.zone)[rule.per];
+    return all.filter((p) => period(p) === period(purchase)).reduce((sum, p) => sum + weight(p), 0);
+  }
   const from = ends.map((end) => end - length(rule));
   return Math.max(
     ...ends.map((end, n) => all.reduce((sum, p) => p.ms >= from[n] && p.ms <= end ? sum + weight(p) : sum, 0)),
@@ -57,12 +100,13 @@ function judge(rule, state, purchase, explain) {
   );
   const observed = fullest(rule, counted, purchase);
   if (observed <= limit) return undefined;
-  const retry = !explain ? undefined : counted.map(({ ms }) => ms + length(rule) + 1).sort((a, b) => a - b)
+  const afterEach = ({ ms }) => rule.per ? startOfNext(rule, ms) : ms + length(rule) + 1;
+  const retry = !explain ? undefined : counted.map(afterEach).sort((a, b) => a - b)
     .find((ms) => ms > purchase.ms && fullest(rule, counted, { ...purchase, ms }) <= limit);
   return { violation, observed, limit, ...(retry !== undefined && { "retry-at": new Date(retry).toISOString() }) };
 }
 
-function rulesOf(policy) {
+function rulesOf({ rules: policy, "time-zone": zone = "UTC" }) {
   const named = (rule) => (other) => other.violation === rule.violation;
   return [
     { violation: "card-not-active", test: (state) => !state.settings["active-card"] },
@@ -77,11 +121,11 @@ function rulesOf(policy) {
       test: (state, { merchant }) => state.settings["deny-list"]?.some((name) => equal("merchant", name, merchant)),
     },
     ...policy.filter((rule) => !WINDOWS.some(named(rule))),
-  ].filter((rule) => rule.enabled !== false);
+  ].filter((rule) => rule.enabled !== false).map((rule) => ({ ...rule, zone }));
 }
 
 /** The built-in rules that the model knows. Tests against it leave out any other. */
-export const MODELLED = rulesOf([]).map(({ violation }) => violation);
+export const MODELLED = rulesOf({ rules: [] }).map(({ violation }) => violation);
 
 /** Every sixteenth approval forgets, by the earliest time among the sixteen. */
 function remember(state, entry, longest) {
@@ -146,7 +190,7 @@ function changeTotal(state, kind, body, rules) {
   earlier.total = total;
 }
 
-export function modelAnswers(operations, policy = [], explain = false) {
+export function modelAnswers(operations, policy = { rules: [] }, explain = false) {
   const rules = rulesOf(policy);
   const states = [];
   return operations.map((operation) => {

@@ -4,7 +4,7 @@ import { readOperations } from "../../src/input/operations.ts";
 import { parsePolicy } from "../../src/policy/policy.ts";
 import { Ledger } from "../../src/store/ledger.ts";
 import { formatAnswer } from "../../src/wire/format.ts";
-import { parseOperation } from "../../src/wire/parse.ts";
+import { parseOperation } from "../../src/wire/further.ts";
 import { MODELLED } from "./model.ts";
 import { encode } from "./program.ts";
 
@@ -17,9 +17,9 @@ const isModelled = ({ violation }) => !unmodelled.includes(violation);
 
 /** The built-in rules that the model knows, so that a new one breaks no test that is about something else. */
 export const RULES = builtInRules.filter(isModelled);
-/** The same under a policy, given as text or as its list of rules. */
+/** The same under a policy, given as text or as an object. */
 export const rulesOf = (policy) =>
-  parsePolicy(typeof policy === "string" ? policy : JSON.stringify({ rules: policy })).filter(isModelled);
+  parsePolicy(typeof policy === "string" ? policy : JSON.stringify(policy)).filter(isModelled);
 
 export const at = (ms) => new Date(START + ms).toISOString();
 export const account = (limit = 100, more = {}) => ({

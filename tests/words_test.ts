@@ -1,0 +1,98 @@
+import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
+import { authorize, Ledger, parseOperation, parsePolicy } from "../src/mod.ts";
+import { store } from "../src/store/stored.ts";
+import { account, answers, at, buy, jsonLines, parse, rulesOf, settlement } from "./support/operations.ts";
+import { run, withFiles } from "./support/program.ts";
+import { withServer } from "./support/server.ts";
+
+const denying = (when) => `{fields: [x-y, constructor], rules: [{violation: no, deny: true, when: {${when}}}]}`;
+
+// A condition, the JSON that it matches, and the JSON that it does not.
+const MATCHES = [
+  ["xY: [Ab]", ['"X_Y": " aB "', '"xy": null, "x-y": "ab"'], ['"x-y": "a b"', '"x-y": null', '"x": "ab"']],
+  ["x-y: [true]", ['"xy": true', '"xy": "TRUE"'], ['"xy": 1']],
+  ["x-y: [1.50, 007]", ['"xy": 1.50', '"xy": "1.50"', '"xy": "007"'], ['"xy": 7']],
+  ["x-y: [{from: -1, to: 0.5}]", ['"xy": -1', '"xy": "+.5"', '"xy": 1e-7'], [
+    '"xy": "0x0"',
+    '"xy": " "',
+    '"xy": false',
+    '"xy": "1e-7"',
+    '"xy": "0.50000000000000000001"',
+  ]],
+  ["x-y: [{from: 9007199254740993}]", ['"xy": 9007199254740993', '"xy": 1e21'], ['"xy": 9007199254740992']],
+  ["constructor: [{contains: o}]", ['"constructor": "No"'], ['"xy": "o"']],
+  ["mcc: [{starts-with: 07}]", ['"mcc": 742'], ['"mcc": 7420']],
+  ['merchant: [{starts-with: "SQ "}]', ['"merchant": "sq  *Bar"'], ['"merchant": "Square"']],
+  ["account-id: [{starts-with: A}]", ['"account-id": "A1"'], ['"account-id": "a1"']],
+];
+
+for (const [when, matching, others] of MATCHES) {
+  Deno.test(`condition: ${when}`, () => {
+    const created = authorize(undefined, parse(account()), []).account;
+    const violations = (json) => {
+      const text = JSON.stringify(buy(1)).replace("}}", `, ${json}}}`);
+      return authorize(created, parseOperation(text), rulesOf(denying(when))).violations.join();
+    };
+    assertEquals([...matching, ...others].map(violations), [...matching.map(() => "no"), ...others.map(() => "")]);
+  });
+}
+
+Deno.test("a declared field with no single value is invalid, on the command line, over HTTP and in the library", () =>
+  withFiles({ p: denying("x-y: [a]") }, async (cwd) => {
+    const bad = [{ xy: {} }, { xy: [] }, { xy: "x".repeat(1025) }, { xy: 1, XY: 2 }];
+    const stream = [
+      account(),
+      ...bad.map((fields) => buy(1, 0, fields)),
+      buy(1, 0, { other: {}, xy: "x".repeat(1024) }),
+    ];
+    const { code, stdout } = await run(["--policy", "p"], jsonLines(stream), { cwd });
+    const all = stdout.trim().split("\n").map((line) => JSON.parse(line));
+    assertEquals([code, all.map(({ violations }) => violations.join())], [1, [
+      "",
+      ...bad.map(() => "invalid-operation"),
+      "",
+    ]]);
+    assertEquals(answers(stream, rulesOf(denying("x-y: [a]"))), all);
+    await withServer(async ({ post }) => assertEquals((await post("/operations", jsonLines(stream))).text, stdout), [
+      "--policy",
+      "p",
+    ], { cwd });
+  }));
+
+Deno.test("an account remembers only declared fields, even with no rule on them", () => {
+  const ledger = new Ledger(parsePolicy("{fields: [channel], rules: []}"));
+  const more = { merchant: "A", time: at(0), pan: "4111111111111111" };
+  const stream = [account(), buy(1, 0, { ...more, channel: "ATM" }), settlement("t", 2, { ...more, channel: "Web" })];
+  for (const operation of stream.map(parse)) ledger.decide(operation);
+  const stored = store(ledger.account());
+  assert(stored.includes('"atm"') && stored.includes('"web"') && !stored.includes("4111"), stored);
+});
+
+Deno.test("where the clocks go back across midnight, a day does not start twice", () => {
+  const rules = rulesOf("{time-zone: America/St_Johns, rules: [{violation: daily, max-count: 1, per: day}]}");
+  const times = ["2010-11-07T02:29:59Z", "2010-11-07T02:30:00Z", "2010-11-07T03:00:00Z"];
+  const all = answers([account(), ...times.map((time, n) => buy(n + 1, 0, { time }))], rules, true);
+  assertEquals(all.map(({ reasons }) => reasons?.[0]["retry-at"]), [
+    undefined,
+    undefined,
+    undefined,
+    "2010-11-08T03:30:00.000Z",
+  ]);
+});
+
+Deno.test("per takes the place of a built-in rule's window", () => {
+  const all = answers(
+    [account(), buy(1), buy(1, 3_600_000)],
+    rulesOf("rules: [{violation: doubled-transaction, per: day}]"),
+  );
+  assertEquals(all[2].violations, ["doubled-transaction"]);
+});
+
+Deno.test("a zone and a declared field are checked", () => {
+  for (const zone of ["Mars/Base", "+03:00", "[UTC]"]) {
+    assertThrows(() => parsePolicy(`{time-zone: ${zone}, rules: []}`), Error, "time-zone must be an IANA name");
+  }
+  const { message } = assertThrows(() => parsePolicy("{fields: [accountId, {}], rules: []}"));
+  assertStringIncludes(message, '"accountId" is built in');
+  assertStringIncludes(message, "each of fields must be");
+});
