@@ -3,7 +3,7 @@ import type { Input } from "../wire/parse.ts";
 
 const MB = 1024 * 1024;
 /** A look at the heap takes as long as some operations do, so it comes after so many characters of input. */
-const LOOK_EVERY = 64 * 1024;
+const LOOK_EVERY = 256 * 1024;
 
 let unseen = 0;
 let roomBytes: number | undefined;
