@@ -2,7 +2,7 @@
 // Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines. See docs/performance.md.
 import { startListener } from "../scripts/processes.ts";
 import { inTurn, type Job, output, report, ROUNDS, timed, times } from "./measure.ts";
-import { HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
+import { asRow, HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
 
 const MILLION = 1_000_000;
 const PROGRAM = "dist/authorize";
@@ -99,6 +99,20 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     );
     const withPolicy = job(input, "--policy", "bench/words.yaml");
     await compare("time with a calendar cap, fields and patterns, against none", withPolicy, job(input));
+  },
+
+  async table() {
+    const rows = usual(MILLION + 1000, 1000).drop(1000).map(asRow);
+    const table = write("table", [["Card,Time,Merchant,Amount\n"], rows].values().flatMap((lines) => lines));
+    const imported = `${folder}/imported`;
+    await output(["sh", "-c", `${PROGRAM} import "$0" >"$1"`, table, imported]);
+    const backtest = (input: string): Job => job(input, "backtest", "--policy", "docs/examples/daily.yaml");
+    const [bytes] = await compare(
+      "time of a backtest of a table, against its import",
+      backtest(table),
+      backtest(imported),
+    );
+    report("its memory", megabytes(bytes), "");
   },
 
   async length() {

@@ -71,6 +71,11 @@ export function spaced([kind, fields]: Operation): string {
   }}}\n`;
 }
 
+/** A purchase as a row of an export. */
+export function asRow([, { "account-id": card, time, merchant, amount }]: Operation): string {
+  return `${card},${String(time).replace("T", " ").slice(0, -1)},"${merchant}",$${(Number(amount) / 100).toFixed(2)}\n`;
+}
+
 export function writeLines(path: string, lines: Iterator<string> & Iterable<string>): string {
   Deno.writeTextFileSync(path, "");
   let batch: string[];

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { run, shell, withFiles } from "./support/program.ts";
 
-for (const command of [[], ["policy"], ["backtest"], ["serve"], ["worker"]]) {
+for (const command of [[], ["policy"], ["backtest"], ["import"], ["serve"], ["worker"]]) {
   Deno.test(`authorize ${command} --help fits a screen and has an example`, async () => {
     const { code, stdout } = await run([...command, "--help"]);
     const lines = stdout.trimEnd().split("\n");
@@ -11,8 +11,12 @@ for (const command of [[], ["policy"], ["backtest"], ["serve"], ["worker"]]) {
 }
 
 Deno.test("the examples in --help work one after another", () =>
-  withFiles({ "operations.jsonl": "" }, async (cwd) => {
-    for (const [command, result] of [[[], /limit": 80/], [["policy"], /daily/], [["backtest"], /Backtest of 0/]]) {
+  withFiles({}, async (cwd) => {
+    for (
+      const [command, result] of [[[], /limit": 80/], [["policy"], /daily/], [["import"], /limit": \d+46\}/], [[
+        "backtest",
+      ], /Sweep of daily/]]
+    ) {
       const [example] = (await run([...command, "--help"])).stdout.match(/(?<=Example:\n)( {2}.*\n)+/);
       assertMatch((await shell(example, { cwd })).stdout, result);
     }

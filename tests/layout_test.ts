@@ -9,10 +9,11 @@ const MAY_IMPORT = {
   store: ["core", "wire"],
   cluster: ["core", "wire", "store", "@restatedev/restate-sdk"],
   policy: ["core", "wire", "zod", "@std/yaml"],
-  backtest: ["core", "wire", "store"],
+  table: ["input", "wire", "policy", "zod", "papaparse"],
+  backtest: ["core", "wire", "store", "policy"],
   http: ["core", "wire", "input", "store", "deno.json", "hono", "@std/crypto"],
-  cli: ["core", "wire", "input", "store", "policy", "@std/cli"],
-  commands: ["core", "wire", "store", "policy", "backtest", "http", "cluster", "cli"],
+  cli: ["core", "wire", "input", "store", "policy", "table", "@std/cli"],
+  commands: ["core", "wire", "store", "policy", "table", "backtest", "http", "cluster", "cli"],
   "mod.ts": ["core", "wire", "store", "policy"],
 };
 
@@ -52,6 +53,8 @@ Deno.test("the main job loads no extras, and serve neither policies nor the clus
     "policy",
     "zod",
     "@std/yaml",
+    "table",
+    "papaparse",
     "backtest",
     "http",
     "hono",
@@ -59,6 +62,7 @@ Deno.test("the main job loads no extras, and serve neither policies nor the clus
     "@restatedev/restate-sdk",
   ]);
   assertEquals([...filesLoadedWith("main.ts")].filter((path) => /further|zone/.test(path)), []);
+  assert(!loadedWith("src/commands/backtest.ts").has("table"));
   assert(loadedWith("main.ts").has("@std/streams"));
   assertEquals(loadedWith("main.ts").intersection(extras), new Set());
   assertEquals(loadedWith("src/commands/serve.ts").intersection(extras), new Set(["http", "hono"]));

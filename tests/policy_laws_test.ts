@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { Backtest } from "../src/backtest/backtest.ts";
 import { formatJson } from "../src/backtest/json.ts";
 import { authorize } from "../src/mod.ts";
-import { printPolicy } from "../src/policy/policy.ts";
+import { checkPolicy, printPolicy } from "../src/policy/policy.ts";
 import { anyStream, CHANGES, forAll, PACES, policy, rule, streams } from "./support/generators.ts";
 import { modelAnswers } from "./support/model.ts";
 import { account, answers, buy, parse, reversal, rulesOf, withoutErrors } from "./support/operations.ts";
@@ -79,9 +79,9 @@ Deno.test("a shadow rule changes no decision while nothing is forgotten", () =>
 
 Deno.test("a printed policy decides as its source does, and prints the same again", () =>
   forAll(200, anyStream, policy, (stream, rules) => {
-    const printed = printPolicy(JSON.stringify(rules));
+    const printed = printPolicy(checkPolicy(JSON.stringify(rules)));
     assertEquals(answers(stream, rulesOf(printed), true), answers(stream, rulesOf(rules), true));
-    assertEquals(printPolicy(printed), printed);
+    assertEquals(printPolicy(checkPolicy(printed)), printed);
   }));
 
 Deno.test("a policy backtested against itself changes nothing", () =>

@@ -1,35 +1,10 @@
 import { decline } from "../core/decision.ts";
-import type { Decision, Invalid, Rule } from "../core/types.ts";
-import { Ledger } from "../store/ledger.ts";
+import type { Decision, Invalid, Rule, Transaction } from "../core/types.ts";
+import { labelOf } from "../wire/label.ts";
 import type { Input } from "../wire/parse.ts";
+import { Side, Sum } from "./side.ts";
 
 const MAX_PLACES = 10;
-
-/** What one set of rules did with the transactions. */
-export class Side {
-  readonly ledger: Ledger;
-  readonly approved = { count: 0, amount: 0n };
-  readonly declined = { count: 0, amount: 0n };
-  /** By violation, in the order of the rules. */
-  readonly hits: Map<string, number>;
-
-  constructor(readonly rules: readonly Rule[]) {
-    this.ledger = new Ledger(rules);
-    this.hits = new Map(rules.map(({ violation }) => [violation, 0]));
-  }
-
-  /** Counts a decision, and says whether it was an approval. */
-  count(decision: Decision | Invalid, amount: number): boolean {
-    const { violations, shadow, replayed } = "error" in decision ? decline(undefined, "invalid-operation") : decision;
-    const sum = violations.length === 0 ? this.approved : this.declined;
-    sum.count++;
-    if (!replayed) sum.amount += BigInt(amount);
-    for (const violation of shadow ? [...violations, ...shadow] : violations) {
-      this.hits.set(violation, (this.hits.get(violation) ?? 0) + 1);
-    }
-    return sum === this.approved;
-  }
-}
 
 /** The transactions on which the two sides differ in one way, and where the first of them are. */
 export interface Changes {
@@ -37,34 +12,69 @@ export interface Changes {
   readonly places: { readonly path: string; readonly line: number }[];
 }
 
-/** Runs operations through two sets of rules, each with its own accounts, so that every decline changes later windows. */
+/** One rule with other limits. */
+export interface Sweep<T> {
+  readonly violation: string;
+  readonly steps: readonly { readonly value: number; readonly side: T }[];
+}
+
+/** What the two sides made of a transaction. */
+export interface Outcome {
+  readonly transaction: Transaction;
+  readonly isFraud: boolean | undefined;
+  readonly before: Decision;
+  readonly after: Decision;
+  readonly isChange: boolean;
+}
+
+/** Runs operations through sets of rules, each with its own accounts, so that every decline changes later windows. */
 export class Backtest {
   readonly baseline: Side;
   readonly policy: Side;
+  readonly sweep: Sweep<Side> | undefined;
   readonly newlyDeclined: Changes = { count: 0, places: [] };
   readonly newlyApproved: Changes = { count: 0, places: [] };
   transactions = 0;
   invalid = 0;
+  /** The transactions that are labelled as fraud, if any has a label at all. */
+  fraud: Sum | undefined;
 
-  constructor(baseline: readonly Rule[], policy: readonly Rule[]) {
+  constructor(baseline: readonly Rule[], policy: readonly Rule[], sweep?: Sweep<readonly Rule[]>) {
     this.baseline = new Side(baseline);
     this.policy = new Side(policy);
+    this.sweep = sweep && { ...sweep, steps: sweep.steps.map(({ value, side }) => ({ value, side: new Side(side) })) };
   }
 
-  /** Takes the next operation. If it is invalid on both sides, the reason comes back. */
-  take({ operation, line }: Input, path: string): Invalid | undefined {
-    const before = this.baseline.ledger.decide(operation);
-    const after = this.policy.ledger.decide(operation);
-    if ("error" in before && "error" in after) {
+  /** Takes the next operation. Gives the outcome of a transaction, or why it is invalid if it is on both sides. */
+  take({ operation, line }: Omit<Input, "text">, path: string): Outcome | Invalid | undefined {
+    const first = this.baseline.ledger.decide(operation);
+    const second = this.policy.ledger.decide(operation);
+    const swept = this.sweep?.steps.map(({ side }) => side.ledger.decide(operation));
+    if ("error" in first && "error" in second) {
       this.invalid++;
-      return before;
+      return first;
     }
     if ("error" in operation || operation.kind !== "transaction") return;
 
+    const { amount, further } = operation;
+    const isFraud = typeof further?.fraud === "string" ? labelOf(further.fraud) : undefined;
+    if (isFraud !== undefined) this.fraud ??= new Sum();
+    if (isFraud) this.fraud!.add(amount);
+    const before = decisionOf(first), after = decisionOf(second);
     this.transactions++;
-    const wasApproved = this.baseline.count(before, operation.amount);
-    if (wasApproved === this.policy.count(after, operation.amount)) return;
+    this.baseline.count(before, amount, !!isFraud);
+    this.policy.count(after, amount, !!isFraud);
+    this.sweep?.steps.forEach(({ side }, n) => side.count(decisionOf(swept![n]!), amount, !!isFraud));
+
+    const wasApproved = before.violations.length === 0;
+    const isChange = wasApproved !== (after.violations.length === 0);
     const changes = wasApproved ? this.newlyDeclined : this.newlyApproved;
-    if (++changes.count <= MAX_PLACES) changes.places.push({ path, line });
+    if (isChange && ++changes.count <= MAX_PLACES) changes.places.push({ path, line });
+    return { transaction: operation, isFraud, before, after, isChange };
   }
+}
+
+/** A field that only one side declares can be invalid on that side alone. */
+function decisionOf(result: Decision | Invalid): Decision {
+  return "error" in result ? decline(undefined, "invalid-operation") : result;
 }

@@ -2,7 +2,8 @@
 export class Failure extends Error {
   readonly lines: readonly string[];
 
-  constructor(lines: string | readonly string[]) {
+  /** `attachment` is printable text for the user to copy, shown as it is after the lines. */
+  constructor(lines: string | readonly string[], readonly attachment = "") {
     super([lines].flat().join("\n"));
     this.lines = [lines].flat();
   }

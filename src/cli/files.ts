@@ -12,25 +12,44 @@ export interface Batch {
   readonly path: string;
 }
 
-/** The operations in the files, or on standard input. It fails before the first if any file cannot be read. */
-export async function* readFiles(paths: readonly string[], parser: Parser, streams: Streams): AsyncGenerator<Batch> {
+/** A file that is opened when its bytes are first asked for. */
+export interface Source {
+  readonly path: string;
+  readonly chunks: IteratorObject<Uint8Array>;
+}
+
+/** The files, or else standard input. It fails at once if any cannot be read. */
+export function sourcesOf(paths: readonly string[], streams: Streams): Source[] {
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
+  if ((paths.length === 0 || paths.some(isStdin)) && streams.stdin.isTerminal()) {
+    warn(streams, "type one JSON operation a line and end with Ctrl-D, or see authorize --help");
+  }
+  return (paths.length > 0 ? paths : ["-"]).map((path) => ({ path, chunks: readChunks(path, streams) }));
+}
+
+/** The operations in some files. */
+export async function* readFiles(
+  sources: Iterable<Source> | AsyncIterable<Source>,
+  parser: Parser,
+  streams: Streams,
+): AsyncGenerator<Batch> {
   let warned = false;
-  for (const path of paths.length > 0 ? paths : ["-"]) {
-    if (isStdin(path) && streams.stdin.isTerminal()) {
-      warn(streams, "type one JSON operation a line and end with Ctrl-D, or see authorize --help");
-    }
+  for await (const { path, chunks } of sources) {
     const onWindows1252 = (): void => {
       if (!warned) warnAbout(path, NOT_UTF8, streams);
       warned = true;
     };
-    for await (const inputs of readOperations(readChunks(path, streams), parser, onWindows1252)) {
-      if (isHeapFull(inputs) && inputs[0]) {
-        throw new Failure(about(path, `line ${inputs[0].line}: memory is full, so nothing from here on was decided`));
-      }
-      yield { inputs, path };
+    for await (const inputs of readOperations(chunks, parser, onWindows1252)) {
+      yield checkRoom({ inputs, path });
     }
   }
+}
+
+/** Ends the run, rather than decide a batch that could use up the memory. */
+export function checkRoom(batch: Batch): Batch {
+  const { inputs, path } = batch;
+  if (!isHeapFull(inputs) || !inputs[0]) return batch;
+  throw new Failure(about(path, `line ${inputs[0].line}: memory is full, so nothing from here on was decided`));
 }
 
 /** Tells the user something about a file, with its name if it has one. */
@@ -58,10 +77,9 @@ export function* readChunks(path: string, { stdin }: Streams): Generator<Uint8Ar
   }
 }
 
-export function exists(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
-    Deno.lstatSync(path);
-    return true;
+    return !Deno.lstatSync(path).isDirectory;
   } catch {
     return false;
   }
@@ -69,10 +87,10 @@ export function exists(path: string): boolean {
 
 function checkReadable(path: string): void {
   try {
-    const { isDirectory, isFile } = Deno.statSync(path);
-    if (isDirectory) throw new Error("Is a directory");
+    const info = Deno.statSync(path);
+    if (info.isDirectory) throw new Error("Is a directory");
     // Opening a named pipe twice would lose what its writer sent.
-    if (isFile) Deno.openSync(path).close();
+    if (info.isFile) Deno.openSync(path).close();
   } catch (error) {
     throw unreadable(path, reasonOf(error));
   }

@@ -1,6 +1,7 @@
 import { builtInRules } from "../core/rules.ts";
 import type { Rule } from "../core/types.ts";
 import { concat, decodeLines, withoutUtf16 } from "../input/encoding.ts";
+import type { Policy } from "../policy/schema.ts";
 import { Parser } from "../wire/parse.ts";
 import { Failure } from "./failure.ts";
 import { NOT_UTF8, readChunks, warnAbout } from "./files.ts";
@@ -11,8 +12,17 @@ const MAX_BYTES = 1024 * 1024;
 /** The rules in force. Only a policy file loads the code that reads one. */
 export async function loadRules(path: string | undefined, streams: Streams): Promise<readonly Rule[]> {
   if (path === undefined) return builtInRules;
-  const { parsePolicy } = await import("../policy/policy.ts");
-  return withPolicyText(path, streams, parsePolicy);
+  return (await import("../policy/policy.ts")).compile(await loadPolicy(path, streams));
+}
+
+export async function loadPolicy(path: string | undefined, streams: Streams): Promise<Policy> {
+  if (path === undefined) return { rules: [] };
+  const { checkPolicy, warningsAbout } = await import("../policy/policy.ts");
+  return withYamlText(path, "a policy", streams, (text) => {
+    const policy = checkPolicy(text);
+    for (const warning of warningsAbout(text, policy)) warnAbout(path, `warning: ${warning}`, streams);
+    return policy;
+  });
 }
 
 /** A parser that spends no time on keys that these rules do not declare. */
@@ -21,12 +31,17 @@ export async function parserFor(rules: readonly Pick<Rule, "fields">[]): Promise
   return wanted.length === 0 ? new Parser() : (await import("../wire/further.ts")).parserOfFurther(wanted);
 }
 
-/** Calls `use` with the text of a policy file, and puts the file's name before each fault that it finds. */
-export async function withPolicyText<T>(path: string, streams: Streams, use: (text: string) => T): Promise<T> {
+/** Calls `use` with the text of a small file, and puts the file's name before each fault that it finds. */
+export async function withYamlText<T>(
+  path: string,
+  what: string,
+  streams: Streams,
+  use: (text: string) => T,
+): Promise<T> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   for (const chunk of readChunks(path, streams)) {
-    if ((length += chunk.length) > MAX_BYTES) throw new Failure(`${path}: a policy must be at most 1 MiB`);
+    if ((length += chunk.length) > MAX_BYTES) throw new Failure(`${path}: ${what} must be at most 1 MiB`);
     chunks.push(chunk.slice());
   }
   const text = decodeLines(
@@ -34,10 +49,7 @@ export async function withPolicyText<T>(path: string, streams: Streams, use: (te
     () => warnAbout(path, NOT_UTF8, streams),
   );
   try {
-    const result = use(text);
-    const { warningsAbout } = await import("../policy/policy.ts");
-    for (const warning of warningsAbout(text)) warnAbout(path, `warning: ${warning}`, streams);
-    return result;
+    return use(text);
   } catch (error) {
     throw error instanceof Error ? new Failure(error.message.split("\n").map((fault) => `${path}: ${fault}`)) : error;
   }

@@ -13,19 +13,33 @@ export interface Streams {
 
 /** A pipe takes up to so many bytes whole or not at all. */
 const PIPE_BYTES = 4096;
+const PROGRESS_MS = 250;
 const MAX_PAUSE_MS = 16;
 
 const encoder = new TextEncoder();
 const buffer = new Uint8Array(128 * 1024);
 let status = "";
+let statusMs = 0;
 
-export function print({ stdout }: Streams, text: string): void {
+export function print(streams: Streams, text: string): void {
+  if (text !== "") showStatus(streams, "");
   try {
-    writeAll(stdout, text);
+    writeAll(streams.stdout, text);
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) throw new OutputClosed();
     throw new Failure(`cannot write to standard output: ${reasonOf(error)}`);
   }
+}
+
+export function printLines(streams: Streams, lines: Iterable<string>): void {
+  let text = "";
+  for (const line of lines) {
+    text += line + "\n";
+    if (text.length < buffer.length / 4) continue;
+    print(streams, text);
+    text = "";
+  }
+  print(streams, text);
 }
 
 /** Tells the user one line on standard error. */
@@ -34,12 +48,18 @@ export function warn(streams: Streams, message: string): void {
   printAside(streams, `authorize: ${printable(message)}\n`);
 }
 
-/** Shows a passing line on a terminal, in the place of the last one. */
+/** Shows on a terminal how far a long job is, a few times a second, until anything else is written. */
+export function showProgress(streams: Streams, describe: () => string): void {
+  if (performance.now() - (statusMs ||= performance.now()) < PROGRESS_MS) return;
+  statusMs = performance.now();
+  showStatus(streams, describe());
+}
+
 export function showStatus(streams: Streams, text: string): void {
   if (text !== status && streams.stderr.isTerminal()) printAside(streams, `\r\x1b[K${status = text}`);
 }
 
-function printAside({ stderr }: Streams, text: string): void {
+export function printAside({ stderr }: Streams, text: string): void {
   try {
     writeAll(stderr, text);
   } catch {

@@ -1,30 +1,31 @@
-import { readFiles, warnAbout } from "../cli/files.ts";
+import { readFiles, sourcesOf, warnAbout } from "../cli/files.ts";
 import type { Call, Usage } from "../cli/flags.ts";
 import { loadRules, parserFor } from "../cli/policy_file.ts";
-import { print, type Streams } from "../cli/streams.ts";
+import { print, type Streams, warn } from "../cli/streams.ts";
 import { Ledger } from "../store/ledger.ts";
 import { formatAnswer, formatError } from "../wire/format.ts";
 
 /** Answers are written in batches; one with a long deny list in each must not outgrow a string. */
 const MAX_UNWRITTEN = 1024 * 1024;
+const ROW = /^[^{[,;\t]*[,;\t][^{,;\t]*[,;\t]/;
 
 export const usage: Usage = {
   switches: ["explain"],
   options: ["policy"],
   maxFiles: Infinity,
   help: `Usage: authorize [--policy FILE] [--explain] [FILE...]
-       authorize COMMAND [--help]
+       authorize COMMAND [--help] | --version
 
 Reads operations as JSON lines from the files, or standard input, and answers
 each with the account's state and every rule that it broke.
 
   --policy FILE   add or change rules; see authorize policy --help
   --explain       give the reasons for a decline, and when it would pass
-  --version       print the version
 
 Commands:
   policy     check a policy file, and print the rules in force
   backtest   show what a new policy would have done
+  import     turn a card export in CSV into operations
   serve      give the same answers over HTTP
   worker     decide for a Restate cluster
 
@@ -42,14 +43,17 @@ export async function run({ files, options, switches }: Call, streams: Streams):
   const ledger = new Ledger(rules);
   const explain = switches.has("explain");
   let status = 0;
-  for await (const { inputs, path } of readFiles(files, await parserFor(rules), streams)) {
+  let hasRows = false;
+  let hasOperations = false;
+  for await (const { inputs, path } of readFiles(sourcesOf(files, streams), await parserFor(rules), streams)) {
     let answers = "";
-    for (const { line, operation } of inputs) {
+    for (const { line, text, operation } of inputs) {
       const decision = ledger.decide(operation, explain);
       if ("error" in decision) {
         warnAbout(path, formatError(decision, line), streams);
         status = 1;
-      }
+        hasRows ||= ROW.test(text);
+      } else hasOperations = true;
       answers += formatAnswer(decision, operation, line);
       if (answers.length > MAX_UNWRITTEN) {
         print(streams, answers);
@@ -58,5 +62,6 @@ export async function run({ files, options, switches }: Call, streams: Streams):
     }
     print(streams, answers);
   }
+  if (hasRows && !hasOperations) warn(streams, "that looks like a table: see authorize backtest and authorize import");
   return status;
 }

@@ -1,6 +1,6 @@
 import { Failure } from "../cli/failure.ts";
 import type { Call, Usage } from "../cli/flags.ts";
-import { withPolicyText } from "../cli/policy_file.ts";
+import { loadPolicy } from "../cli/policy_file.ts";
 import { print, type Streams } from "../cli/streams.ts";
 import { jsonSchema } from "../policy/json_schema.ts";
 import { printPolicy } from "../policy/policy.ts";
@@ -36,7 +36,6 @@ export async function run({ files: [path], switches }: Call, streams: Streams): 
   if (switches.has("schema")) {
     if (path !== undefined) throw new Failure("--schema takes no file; see authorize policy --help");
     print(streams, JSON.stringify(jsonSchema(), null, 2) + "\n");
-  } else if (path === undefined) print(streams, printPolicy("rules: []"));
-  else print(streams, await withPolicyText(path, streams, printPolicy));
+  } else print(streams, printPolicy(await loadPolicy(path, streams)));
   return 0;
 }

@@ -8,7 +8,7 @@ import { nearest } from "../wire/suggest.ts";
 import { CHANGEABLE, changed, FIXED } from "./compile.ts";
 import { POLICY, type Policy, RULE } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
-import { parseYaml, STORE_NUMBER } from "./yaml.ts";
+import { blanksHint, readYaml } from "./yaml.ts";
 
 export const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
 /** Policies in format 1 may name a rule `amount-differs`. Only a reversal gets the core's, so the two never meet. */
@@ -46,20 +46,6 @@ export function checkPolicy(text: string): Policy {
   throw new Error(
     faults.map(([index, fault]) => (index < 0 ? "" : label(index)) + fault).join("\n") + blanksHint(text),
   );
-}
-
-function readYaml(text: string): unknown {
-  try {
-    return parseYaml(text);
-  } catch (error) {
-    const reason = error instanceof SyntaxError
-      ? error.message.split(":\n")[0]!.slice(0, 200)
-      : "it is nested too deeply";
-    const numberHint = STORE_NUMBER.test(text)
-      ? "\nYAML takes a # for a comment; put a name that has one in quotes"
-      : "";
-    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}${numberHint}`);
-  }
 }
 
 /** What is wrong with one value, or which keys are unknown. */
@@ -124,10 +110,4 @@ function* nameFaults(rule: JsonObject, fields: readonly string[]): Generator<str
       yield `unknown key ${excerpt(name)} in ${key}; ${hint}${remedy}`;
     }
   }
-}
-
-/** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
-function blanksHint(text: string): string {
-  const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
-  return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";
 }

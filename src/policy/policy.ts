@@ -1,8 +1,10 @@
 import type { Rule } from "../core/types.ts";
 import { checkPolicy } from "./check.ts";
 import { CHANGEABLE, compile, FIXED, withBuiltIns } from "./compile.ts";
-import { RULE } from "./schema.ts";
+import { type Policy, RULE } from "./schema.ts";
 import { cutShort, stringifyYaml } from "./yaml.ts";
+
+export { checkPolicy, compile };
 
 /**
  * The rules in force under a policy in YAML or JSON: the built-in ones as it changes them, and then its own.
@@ -14,8 +16,7 @@ export function parsePolicy(text: string): Rule[] {
 }
 
 /** The rules in force under a policy, written out as one that gives the same decisions. */
-export function printPolicy(text: string): string {
-  const { "time-zone": zone, fields, rules } = checkPolicy(text);
+export function printPolicy({ "time-zone": zone, fields, rules }: Policy): string {
   // A built-in rule that is off has to say so, or it would come back.
   const specs = withBuiltIns(rules).filter((spec) => spec.enabled !== false || CHANGEABLE.has(spec.violation));
   const policy = {
@@ -27,8 +28,8 @@ export function printPolicy(text: string): string {
 }
 
 /** What is likely a mistake in a policy that loads. */
-export function warningsAbout(text: string): string[] {
-  const items = checkPolicy(text).rules.flatMap(({ when = {}, unless = {} }) =>
+export function warningsAbout(text: string, { rules }: Policy): string[] {
+  const items = rules.flatMap(({ when = {}, unless = {} }) =>
     [...Object.values(when), ...Object.values(unless)].flat()
   );
   return cutShort(text, items.flatMap((item = {}) => typeof item === "string" ? item : Object.values(item)));

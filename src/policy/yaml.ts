@@ -1,17 +1,32 @@
 import { parse } from "@std/yaml/parse";
 import { stringify } from "@std/yaml/stringify";
 import { isObject } from "../wire/json.ts";
-import { excerpt } from "../wire/quote.ts";
+import { excerpt, printable } from "../wire/quote.ts";
 
 const parseAs: (text: string, options: { schema: string }) => unknown = parse;
 const toText: (value: unknown, options: { flowLevel: number; lineWidth: number }) => string = stringify;
 
-export const STORE_NUMBER = /[ \t]#(?:[a-z]{0,4}\d+| \d+(?=\s*$))/i;
+const STORE_NUMBER = /[ \t]#(?:[a-z]{0,4}\d+| \d+(?=\s*$))/i;
 /** The most that a policy may come to with its aliases written out, in characters and values. */
 const MAX_EXPANDED = 4 * 1024 * 1024;
 
+/** Throws an error that says what is wrong, and names any likely cause. */
+export function readYaml(text: string): unknown {
+  try {
+    return parseYaml(text);
+  } catch (error) {
+    const reason = error instanceof SyntaxError
+      ? error.message.split(":\n")[0]!.slice(0, 200)
+      : "it is nested too deeply";
+    const numberHint = STORE_NUMBER.test(text)
+      ? "\nYAML takes a # for a comment; put a name that has one in quotes"
+      : "";
+    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}${numberHint}`);
+  }
+}
+
 /** YAML with every value as text: the other schemas read the category 0742 as octal, and Norway's NO as false. */
-export function parseYaml(text: string): unknown {
+function parseYaml(text: string): unknown {
   // The parser writes out a list that is used as a key, so that much has to be bounded before it runs.
   const anchors = new Set(text.match(/(?<=&)[^\s,[\]{}]+/g));
   const aliases = text.match(/(?<=\*)[^\s,[\]{}]+/g)?.filter((name) => anchors.has(name)).length ?? 0;
@@ -55,4 +70,10 @@ function isTooLarge(root: unknown): boolean {
     else for (const child of Object.values(value ?? {})) unseen.push(child), size += 2;
   }
   return true;
+}
+
+/** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
+export function blanksHint(text: string): string {
+  const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
+  return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";
 }

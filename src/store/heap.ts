@@ -1,5 +1,4 @@
 // V8 ends the process when its heap runs out, and so does the kernel when the machine does. This tells shortly before.
-import type { Input } from "../wire/parse.ts";
 
 const MB = 1024 * 1024;
 /** A look at the heap takes as long as some operations do, so it comes after so many characters of input. */
@@ -12,7 +11,7 @@ let watchedBytes = 48 * MB;
 let isFull = false;
 
 /** Whether there is too little memory left to keep what these inputs may add. */
-export function isHeapFull(inputs: readonly Input[]): boolean {
+export function isHeapFull(inputs: readonly { readonly text: string }[]): boolean {
   for (const { text } of inputs) unseen += text.length;
   if (unseen < LOOK_EVERY) return isFull;
   unseen = 0;

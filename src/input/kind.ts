@@ -1,0 +1,17 @@
+// Tells a file of operations from a table, by its start alone.
+import { formOf } from "../wire/forms.ts";
+import { concat, decodeLines, withoutUtf16 } from "./encoding.ts";
+
+const START_BYTES = 64 * 1024;
+
+/** Whether a file is a table, and all of its bytes again. */
+export async function peek(
+  chunks: IteratorObject<Uint8Array>,
+): Promise<{ isTable: boolean; start: Uint8Array; bytes: IteratorObject<Uint8Array> }> {
+  let start: Uint8Array = new Uint8Array();
+  for (let next; start.length < START_BYTES && !(next = chunks.next()).done;) start = concat([start, next.value]);
+  const text = decodeLines(concat(await Array.fromAsync(withoutUtf16([start]))));
+  const hasOperation = text.matchAll(/"([\w-]+)"\s*:/g).some(([, key]) => formOf(key!));
+  const isJsonOrEmpty = /^(?:\{|\[\s*(?:[{\]]|$)|$)/.test(text.replace(/^[^\S\r\n]*#.*/gm, "").trim());
+  return { isTable: !hasOperation && !isJsonOrEmpty, start, bytes: [[start], chunks].values().flatMap((part) => part) };
+}

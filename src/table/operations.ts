@@ -1,0 +1,36 @@
+import { MAX_ROWS } from "./cells.ts";
+import type { Table } from "./table.ts";
+
+/** No card reaches it, and there is as much room above it for refunds. */
+const NO_LIMIT = 2 ** 52;
+
+/** The JSON of an operation, and the row that it comes from. */
+export interface Imported {
+  readonly table: number;
+  readonly line: number;
+  readonly text: string;
+}
+
+/** The operations of all rows in time order, and in file order within one instant. Each account comes before its first. */
+export function* operationsOf(tables: readonly Table[]): Generator<Imported> {
+  // One number stands for a table and a row, since there may be millions.
+  const order: number[] = [];
+  tables.forEach(({ times }, table) =>
+    times.forEach((timeMs, row) => Number.isNaN(timeMs) || order.push(table * MAX_ROWS + row))
+  );
+  const timeAt = (place: number): number => tables[Math.floor(place / MAX_ROWS)]!.times[place % MAX_ROWS]!;
+  order.sort((a, b) => timeAt(a) - timeAt(b));
+
+  const created = new Set<string | undefined>();
+  for (const place of order) {
+    const [table, row] = [Math.floor(place / MAX_ROWS), place % MAX_ROWS];
+    const { lines, accountOf, operationOf } = tables[table]!;
+    const [line, id] = [lines[row]!, accountOf(row)];
+    if (!created.has(id)) {
+      created.add(id);
+      const named = id === undefined ? "" : `"id": ${id}, `;
+      yield { table, line, text: `{"account": {${named}"active-card": true, "available-limit": ${NO_LIMIT}}}` };
+    }
+    yield { table, line, text: operationOf(row, `refund-${table + 1}-${line}`) };
+  }
+}

@@ -1,0 +1,79 @@
+// Lines to rows of cells. Papa Parse gets one row at a time, so that a stray quote spoils no other.
+import Papa from "papaparse";
+import { Refusal } from "./refusal.ts";
+
+const MAX_COLUMNS = 1000;
+const MAX_CHARACTERS = 1024 * 1024;
+/** A quote that is still open after so many lines was never meant to be. */
+const MAX_LINES = 100;
+
+export const TOO_LONG = "a row must be at most 1 MiB";
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+  /** Its last cell starts with a quote that does not end it. */
+  readonly isBroken: boolean;
+}
+
+interface CsvParser {
+  parse(text: string): { data: string[][]; errors: { code: string; index: number }[] };
+}
+
+export class Records {
+  readonly #parser: CsvParser;
+  /** The lines that may be part of an unfinished row, and the number of the first. */
+  #waiting: readonly string[] = [];
+  #line = 1;
+
+  constructor(delimiter: string) {
+    this.#parser = new Papa.Parser({ delimiter, newline: "\n" });
+  }
+
+  get line(): number {
+    return this.#line + this.#waiting.length;
+  }
+
+  /** The rows that these further lines complete. With `isLast`, that is all of them. */
+  *take(more: readonly string[], isLast: boolean): Generator<Row> {
+    const lines = [...this.#waiting, ...more];
+    let at = 0;
+    while (at < lines.length) {
+      const found = this.#rowAt(lines, at);
+      if (found.isOpen && !isLast && lines.length - at < MAX_LINES) break;
+      if (found.cells.length > MAX_COLUMNS) {
+        throw new Refusal(`line ${this.#line}: a row must have at most 1,000 columns`);
+      }
+      yield { line: this.#line, cells: found.cells, isBroken: found.isBroken };
+      this.#line += found.count;
+      at += found.count;
+    }
+    this.#waiting = lines.slice(at);
+  }
+
+  #rowAt(
+    lines: readonly string[],
+    at: number,
+  ): { cells: string[]; count: number; isBroken: boolean; isOpen?: boolean } {
+    let text = "";
+    for (let count = 1;; count++) {
+      const line = lines[at + count - 1]!;
+      text = count === 1 ? line : `${text}\n${line}`;
+      if (text.length > MAX_CHARACTERS) throw new Refusal(`line ${this.#line}: ${TOO_LONG}`);
+      const isEnd = at + count === lines.length || count === MAX_LINES;
+      if (count > 1 && !isEnd && !line.includes('"')) continue;
+
+      const { data: [cells = []], errors: [error] } = this.#parser.parse(text.replace(/(?<=") +$/, ""));
+      if (!error) return { cells, count, isBroken: false };
+      const isOpen = error.code === "MissingQuotes";
+      if (isOpen && !isEnd) continue;
+      return { cells: this.#parser.parse(text.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
+    }
+  }
+}
+
+/** Without the blanks or NULs that pad it, or the `="..."` that keeps a spreadsheet from taking it for a number. */
+export function cellText(cell = ""): string {
+  const text = (cell.includes("\0") ? cell.replaceAll("\0", "") : cell).trim();
+  return text.endsWith('"') ? text.replace(/^=?"([^"]*)"$/, "$1").trim() : text;
+}

@@ -1,0 +1,134 @@
+// A table whose values are settled: which rows are good, and the JSON of each.
+import { FIELD_LIST } from "../wire/fields.ts";
+import { labelOf } from "../wire/label.ts";
+import { excerpt, quote } from "../wire/quote.ts";
+import { isText } from "../wire/values.ts";
+import { readAmounts } from "./amounts.ts";
+import type { Cells } from "./cells.ts";
+import { written } from "./header.ts";
+import type { Readings } from "./map.ts";
+import { readTimes } from "./times.ts";
+
+export interface Table {
+  /** The time of each row, or NaN if it is left out. */
+  readonly times: Float64Array;
+  readonly lines: readonly number[];
+  readonly hasDatesOnly: boolean;
+  readonly skipped: Readonly<Record<"blank" | "total" | "zero", number>>;
+  /** A row's account id as JSON, if the table has any. */
+  accountOf(row: number): string | undefined;
+  /** A row's operation as JSON. A refund that has no id of its own gets `spareId`. */
+  operationOf(row: number, spareId: string): string;
+}
+
+export interface Listener {
+  warn(message: string): void;
+  /** Hears of each bad row, in order. */
+  onBadRow(describe: () => string): void;
+}
+
+/** A field of each row as JSON: "" where it is blank, and nothing where it is bad. */
+interface Values {
+  readonly key: string;
+  /** The key as JSON. */
+  readonly name: string;
+  readonly expected: string;
+  readonly at: (row: number) => string | undefined;
+}
+
+/** What a spreadsheet leaves of a long number, such as 4.11111E+15. Many cards would become one. */
+const ROUNDED = /(?:^|\|)\d(?:[.,]\d+)?E\+\d+(?:\||$)/i;
+
+export function settle(cells: Cells, readings: Readings, zone: string, { warn, onBadRow }: Listener): Table {
+  const { header, lines, columns, broken } = cells;
+  const [amountColumn, timeColumn] = [columns.get("amount")!, columns.get("time")!];
+  const cents = readAmounts(amountColumn, readings, warn);
+  const read = readTimes(timeColumn, readings["date-order"], readings["time-zone"] ?? zone);
+  const centsAt = (row: number): number | undefined => cents[amountColumn.codes[row]!];
+  const times = Float64Array.from(timeColumn.codes, (code) => read.times[code]!);
+  const fields = [...columns.keys()].filter((key) => key !== "amount" && key !== "time").map((key) =>
+    valuesOf(key, cells)
+  );
+  const [accounts, ids] = ["account-id", "transaction-id"].map((key) => fields.find((field) => field.key === key));
+
+  function faultAt(row: number): Pick<Values, "key" | "expected"> | undefined {
+    const amount = centsAt(row);
+    if (amount === undefined) {
+      return { key: "amount", expected: `a number with at most ${readings.decimals ?? 2} decimals` };
+    }
+    if (Number.isNaN(times[row])) {
+      return { key: "time", expected: "a real date such as 2024-03-09, with or without a time" };
+    }
+    return fields.find((field) => field.at(row) === undefined && (amount > 0 || field === accounts || field === ids));
+  }
+
+  let zero = 0, nextBroken = 0;
+  for (let row = 0; row <= lines.length; row++) {
+    for (let next; (next = broken[nextBroken]) && next.line < (lines[row] ?? Infinity); nextBroken++) {
+      const { line, place, isQuote } = next;
+      const cause = isQuote
+        ? "its opening quote has no closing one at the cell's end"
+        : "the header has fewer columns; put quotes around a cell that has the delimiter in it";
+      onBadRow(() =>
+        `line ${line}, column ${header.labels[place] ? quote(header.labels[place]) : place + 1}: ${cause}`
+      );
+    }
+    if (row === lines.length) break;
+    const fault = centsAt(row) === 0 ? undefined : faultAt(row);
+    if (fault) {
+      const { texts, codes } = columns.get(fault.key)!;
+      const column = (): string => written(header.places.get(fault.key)!.map((at) => header.labels[at]!));
+      onBadRow(() =>
+        `line ${lines[row]}, column ${column()}: ${fault.key} must be ${fault.expected}, got ${
+          excerpt(texts[codes[row]!])
+        }`
+      );
+    }
+    if (centsAt(row) === 0) zero++;
+    if (fault || centsAt(row) === 0) times[row] = NaN;
+  }
+
+  // A refund often carries the id of its purchase, which a credit may not.
+  const idCodes = columns.get("transaction-id")?.codes ?? [];
+  const uses = new Uint32Array(idCodes.length);
+  for (const code of idCodes) uses[code]!++;
+
+  function operationOf(row: number, spareId: string): string {
+    const amount = centsAt(row)!;
+    const pair = (field?: Values): string => field?.at(row) ? `${field.name}: ${field.at(row)}, ` : "";
+    const end = `"amount": ${Math.abs(amount)}, "time": "${new Date(times[row]!).toISOString()}"}}`;
+    if (amount > 0) return fields.reduce((text, field) => text + pair(field), '{"transaction": {') + end;
+    const id = (uses[idCodes[row]!] === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
+    return `{"credit": {${pair(accounts)}${id}${end}`;
+  }
+  const skipped = { ...cells.skipped, zero };
+  return {
+    times,
+    lines,
+    hasDatesOnly: read.hasDatesOnly && times.some(Number.isFinite),
+    skipped,
+    operationOf,
+    accountOf: (row) => accounts?.at(row),
+  };
+}
+
+function valuesOf(key: string, { columns }: Cells): Values {
+  const { texts, codes } = columns.get(key)!;
+  const { value, absent } = FIELD_LIST.find((field) => field.key === key) ?? {};
+  const isId = key === "account-id" || key === "transaction-id";
+  const all = texts.map((text): string | undefined => {
+    if (key === "fraud") return labelOf(text)?.toString();
+    if (text === "") return absent === "never" || key === "account-id" ? undefined : "";
+    if (!value) return isText(text) ? quote(text) : undefined;
+    // A column of numbers that has a gap is often saved with decimals.
+    const read = value.read(key === "mcc" ? text.replace(/[.,]0+$/, "") : text);
+    if (read === undefined || (isId && ROUNDED.test(text))) return undefined;
+    return quote(typeof read === "string" ? text : read);
+  });
+  const expected = key === "fraud"
+    ? "1, yes or true, or else 0, no, false or blank"
+    : isId
+    ? "an id with all its digits"
+    : value?.expected ?? "at most 1,024 characters";
+  return { key, name: quote(key), expected, at: (row) => all[codes[row]!] };
+}
