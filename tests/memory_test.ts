@@ -1,5 +1,6 @@
 // What an account remembers, and for how long.
 import { assert, assertEquals } from "@std/assert";
+import { placesOf } from "../src/core/ids.ts";
 import { approvedBetween, authorize, windowRule } from "../src/mod.ts";
 import { account, answers, buy, credit, DAY, MINUTE, parse, reversal, RULES, START } from "./support/operations.ts";
 
@@ -66,8 +67,8 @@ Deno.test("approvedBetween gives what still counts, oldest first, with both ends
 Deno.test("a crowded history has indexes, is plain data, and drops the index of a rule that is gone", () => {
   const purchases = Array.from({ length: 96 }, (_, n) => buy(1, n, { "transaction-id": n }));
   const state = decideAll(undefined, [account(999, { "allow-listed": true }), ...purchases], RULES);
-  assertEquals([state.history.past.indexes.length, structuredClone(state)], [2, state]);
-  assertEquals(decideAll(state, [reversal(5)], []).history.past.indexes.length, 1);
+  assertEquals([state.history.past.indexes.length, structuredClone(state)], [1, state]);
+  assertEquals(decideAll(state, [reversal(5)], []).history.past.indexes.length, 0);
   assert(authorize(structuredClone(state), parse(purchases[5]), RULES).replayed);
 });
 
@@ -83,4 +84,15 @@ Deno.test("a full account gives up what is older than a day before it answers hi
   const FULL = "history-full";
   assertEquals([DAY, DAY, DAY + 1, DAY + 1, 9 * DAY, 1].map(decide), ["", FULL, "", FULL, "", TOO_OLD]);
   assertEquals(state.availableLimit, MAX - 1_000_002);
+});
+
+Deno.test("ids are found among thousands, also those with one hash, and the forgotten take no room", () => {
+  const ids = ["costarring", "liquid", ...Array.from({ length: 3000 }, (_, n) => `t${n}`)];
+  const purchases = (stepMs) => ids.map((id, n) => buy(n + 1, n * stepMs, { "transaction-id": id }));
+  const state = decideAll(undefined, [account(MAX), ...purchases(0)], []);
+  assertEquals(placesOf(state.history.ids, "liquid").length, 2);
+  const returned = (id) => authorize(state, parse(reversal(id)), []).account.availableLimit - state.availableLimit;
+  assertEquals([...ids, "other"].map(returned), [...ids.map((_, n) => n + 1), 0]);
+  const { history } = decideAll(undefined, [account(MAX), ...purchases(DAY)], []);
+  assert(ids.filter((id) => placesOf(history.ids, id).length > 0).length < 300);
 });

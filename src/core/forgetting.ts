@@ -45,12 +45,12 @@ export function makeRoom(history: History, count: number, nowMs: number, rules: 
 }
 
 function endRound(history: History, rules: readonly Rule[]): History {
-  const { round, past, hasIds } = history;
+  const { round, past, ids } = history;
   const earliestMs = round[0]!.at;
   const reachedMs = Math.max(past.reachedMs, earliestMs);
   const filed = { ...history, round: [], past: { ...changeTrees(past, put, round, rules), reachedMs } };
-  const kept = forgetUpTo(filed, neededFromMs(earliestMs - (hasIds ? WITH_IDS_MS : DAY_MS), rules) - 1, rules);
-  return { ...kept, past: indexedAround(kept, round, rules) };
+  const kept = forgetUpTo(filed, neededFromMs(earliestMs - (ids ? WITH_IDS_MS : DAY_MS), rules) - 1, rules);
+  return { ...kept, past: indexedAround(kept.past, round, rules) };
 }
 
 function forgetUpTo(history: History, to: number, rules: readonly Rule[]): History {

@@ -1,9 +1,10 @@
 // The approvals that an account remembers: the newest few in a list, and all before them in a tree by time.
-import { type Grouping, idIndex, type Index, indexOf, reindexed } from "./indexes.ts";
+import { type Ids, NO_IDS, placesOf, withId } from "./ids.ts";
+import { type Grouping, type Index, indexOf, reindexed } from "./indexes.ts";
 import {
   compare,
   difference,
-  has,
+  find,
   type Item,
   last,
   list,
@@ -28,7 +29,8 @@ export interface History {
   readonly past: Past;
   /** How many entries were ever added, which is the next one's serial. */
   readonly added: number;
-  readonly hasIds: boolean;
+  /** Nothing, if it was never given an id. */
+  readonly ids: Ids | undefined;
 }
 
 export interface Past {
@@ -59,7 +61,7 @@ export const EMPTY_HISTORY: History = {
   round: [],
   past: { byTime: undefined, indexes: [], newestMs: -Infinity, reachedMs: -Infinity, forgottenMs: -Infinity },
   added: 0,
-  hasIds: false,
+  ids: undefined,
 };
 
 /**
@@ -72,11 +74,11 @@ export function approvedBetween({ history: { round, past } }: Account, fromMs: n
   return all.filter((entry) => entry.weight > 0).map((entry) => entry.approval as Transaction);
 }
 
-export function entryWithId({ round, past }: History, id: string): Entry | undefined {
-  const hasId = (entry: Entry): boolean => entry.approval.transactionId === id;
-  const index = indexOf(past.indexes, idIndex);
-  return round.find(hasId) ??
-    (index ? list(index.tree, { group: id, from: -Infinity, to: Infinity }) : list(past.byTime, EVER)).find(hasId);
+export function entryWithId({ round, past, ids }: History, id: string): Entry | undefined {
+  for (const { at, serial } of placesOf(ids ?? NO_IDS, id)) {
+    const entry = round.find((entry) => entry.serial === serial) ?? find(past.byTime, { group: "", at, serial });
+    if (entry?.approval.transactionId === id) return entry;
+  }
 }
 
 export function tallyOf(
@@ -119,21 +121,22 @@ function addEach(
 export function* changesIn(history: History, other: History): Generator<Entry, void> {
   const isNew = (entry: Entry): boolean => !other.round.includes(entry);
   yield* difference(history.past.byTime, other.past.byTime).filter(isNew);
-  yield* history.round.filter((entry) => isNew(entry) && !has(other.past.byTime, entry));
+  yield* history.round.filter((entry) => isNew(entry) && find(other.past.byTime, entry) !== entry);
 }
 
 export function entryOf(approval: Approval, serial: number, weight: number): Entry {
   return { group: "", at: approval.timeMs, serial, weight, approval };
 }
 
-export function withApproval({ round, past, added, hasIds }: History, approval: Approval, weight: number): History {
-  const place = round.findLastIndex((other) => other.at <= approval.timeMs) + 1;
-  return {
-    round: round.toSpliced(place, 0, entryOf(approval, added, weight)),
-    past,
-    added: added + 1,
-    hasIds: hasIds || approval.transactionId !== undefined,
-  };
+export function withApproval({ round, past, added, ids }: History, approval: Approval, weight: number): History {
+  const entry = entryOf(approval, added, weight);
+  const place = round.findLastIndex((other) => other.at <= entry.at) + 1;
+  return { round: round.toSpliced(place, 0, entry), past, added: added + 1, ids: withIdOf(entry, ids, past) };
+}
+
+export function withIdOf(entry: Entry, ids: Ids | undefined, past: Past): Ids | undefined {
+  const id = entry.approval.transactionId;
+  return id === undefined ? ids : withId(ids ?? NO_IDS, id, entry, past.forgottenMs);
 }
 
 /** The history in which one of its entries counts for something else. */

@@ -2,10 +2,13 @@
 // Each node knows the sums below it, so a change and a sum over any range both take logarithmic time.
 
 /** Items are in order of `group`, then `at`, then `serial`. */
-export interface Item {
+export interface Key {
   readonly group: string;
   readonly at: number;
   readonly serial: number;
+}
+
+export interface Item extends Key {
   readonly weight: number;
 }
 
@@ -81,11 +84,11 @@ export function last<T extends Item>(tree: Tree<T>): T | undefined {
   return tree?.right ? last(tree.right) : tree?.item;
 }
 
-export function has<T extends Item>(tree: Tree<T>, item: T): boolean {
-  return nodeAt(tree, item)?.item === item;
+export function find<T extends Item>(tree: Tree<T>, key: Key): T | undefined {
+  return nodeAt(tree, key)?.item;
 }
 
-export function compare(a: Item, b: Item): number {
+export function compare(a: Key, b: Key): number {
   if (a.group !== b.group) return a.group < b.group ? -1 : 1;
   if (a.at !== b.at) return a.at < b.at ? -1 : 1;
   return a.serial - b.serial;
@@ -133,9 +136,9 @@ function placeOf(item: Item, items: readonly Item[], start: number, end: number)
     : placeOf(item, items, start, middle);
 }
 
-function nodeAt<T extends Item>(tree: Tree<T>, item: T): Tree<T> {
-  const order = tree ? compare(item, tree.item) : 0;
-  return order === 0 ? tree : nodeAt(order < 0 ? tree!.left : tree!.right, item);
+function nodeAt<T extends Item>(tree: Tree<T>, key: Key): Tree<T> {
+  const order = tree ? compare(key, tree.item) : 0;
+  return order === 0 ? tree : nodeAt(order < 0 ? tree!.left : tree!.right, key);
 }
 
 /** A balanced tree of two that may differ in height by any amount, and an item between them. */

@@ -1,5 +1,6 @@
 // An account as JSON. Every version that was ever released must go on opening: see testdata/stored/.
-import { changeTrees, EMPTY_HISTORY, type Entry, entryOf, EVER, type History } from "../core/history.ts";
+import { changeTrees, EMPTY_HISTORY, type Entry, entryOf, EVER, type History, withIdOf } from "../core/history.ts";
+import { NO_IDS } from "../core/ids.ts";
 import { list, put } from "../core/tree.ts";
 import type { Account, Approval, Id } from "../core/types.ts";
 import { FIELD_LIST, looseOf } from "../wire/fields.ts";
@@ -15,10 +16,14 @@ type Row = readonly [kind: Approval["kind"], weight: number, ...values: unknown[
 /** JSON writes an infinite time as null. */
 type StoredTime = number | null;
 
-interface Stored extends Omit<Account, "denyList" | "history"> {
-  readonly version: number;
+/** An account without its entries. */
+export interface Head extends Omit<Account, "denyList" | "history"> {
   readonly denyList?: readonly string[];
-  readonly marks: Pick<History, "added" | "hasIds"> & Record<"reachedMs" | "forgottenMs", StoredTime>;
+  readonly marks: { added: number; hasIds: boolean; reachedMs: StoredTime; forgottenMs: StoredTime };
+}
+
+interface Stored extends Head {
+  readonly version: number;
   /** The fields' names, so that a new field needs no new version. */
   readonly columns: readonly string[];
   readonly rows: readonly Row[];
@@ -34,52 +39,56 @@ interface Version1 extends Omit<Stored, "marks" | "columns" | "rows" | "round"> 
 }
 
 export function store(account: Account): string {
-  const { history, denyList, ...state } = account;
-  const { added, hasIds, past: { byTime, reachedMs, forgottenMs } } = history;
-  const marks = { added, hasIds, reachedMs, forgottenMs };
-  const rows = list(byTime, EVER).map(rowOf);
-  const round = history.round.map(rowOf);
-  const stored: Stored = {
-    version: VERSION,
-    ...state,
-    denyList: denyList?.names,
-    marks,
-    columns: COLUMNS,
-    rows,
-    round,
-  };
-  return JSON.stringify(stored);
+  const rows = list(account.history.past.byTime, EVER).map(rowOf);
+  const round = account.history.round.map(rowOf);
+  return JSON.stringify({ version: VERSION, ...headOf(account), columns: COLUMNS, rows, round } satisfies Stored);
 }
 
 export function load(text: string): Account {
   const json = JSON.parse(text);
-  const { version, marks, columns, rows, round, ...state }: Stored = json.version === 1 ? fromVersion1(json) : json;
+  const { version, columns, rows, round, ...head }: Stored = json.version === 1 ? fromVersion1(json) : json;
   if (version !== VERSION) {
     throw new RangeError(`the account is stored in format ${version}, and this program reads ${VERSION}; upgrade it`);
   }
-  const { id, activeCard, availableLimit, allowListed, camelCase, transactionCount } = state;
+  const entries = [...rows, ...round].map(([kind, weight, ...values], serial) => {
+    const fields: Record<string, unknown> = { kind };
+    columns.forEach((name, index) => fields[name] = values[index] ?? undefined);
+    return entryOf(approvalFrom(fields, head.id), serial, weight);
+  });
+  return accountFrom(head, entries.slice(0, rows.length), entries.slice(rows.length));
+}
+
+export function headOf({ history: { added, ids, past }, denyList, ...state }: Account): Head {
+  const marks = { added, hasIds: !!ids, reachedMs: past.reachedMs, forgottenMs: past.forgottenMs };
+  return { ...state, denyList: denyList?.names, marks };
+}
+
+/** Both lists must be in order. */
+export function accountFrom(head: Head, filed: readonly Entry[], round: readonly Entry[]): Account {
+  const { id, activeCard, availableLimit, allowListed, camelCase, transactionCount, marks } = head;
   if (!Number.isSafeInteger(availableLimit)) throw new TypeError("no limit");
-  const entries = [...rows, ...round].map((row, serial) => entryFrom(row, serial, columns, id));
   const past = {
-    ...changeTrees(EMPTY_HISTORY.past, put, entries.slice(0, rows.length), []),
+    ...changeTrees(EMPTY_HISTORY.past, put, filed, []),
     reachedMs: marks.reachedMs ?? -Infinity,
     forgottenMs: marks.forgottenMs ?? -Infinity,
   };
-  const history: History = { round: entries.slice(rows.length), past, added: marks.added, hasIds: marks.hasIds };
-  const denyList = state.denyList && DENY_LIST.read(state.denyList)!;
+  let ids = marks.hasIds ? NO_IDS : undefined;
+  for (const entry of [...filed, ...round]) ids = withIdOf(entry, ids, past);
+  const history: History = { round, past, added: marks.added, ids };
+  const denyList = head.denyList && DENY_LIST.read(head.denyList)!;
   return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount, history };
+}
+
+/** Completes the stored fields of an approval with those that follow from them. */
+export function approvalFrom(fields: Record<string, unknown>, accountId: Id | undefined): Approval {
+  fields.accountId = accountId;
+  fields.loose = looseOf(fields);
+  return fields as unknown as Approval;
 }
 
 function rowOf({ approval, weight }: Entry): Row {
   const values = COLUMNS.map((name): unknown => Reflect.get(approval, name));
   return [approval.kind, weight, ...values.slice(0, values.findLastIndex((value) => value !== undefined) + 1)];
-}
-
-function entryFrom([kind, weight, ...values]: Row, serial: number, columns: readonly string[], accountId?: Id): Entry {
-  const approval: Record<string, unknown> = { kind, accountId };
-  columns.forEach((name, index) => approval[name] = values[index] ?? undefined);
-  approval.loose = looseOf(approval);
-  return entryOf(approval as unknown as Approval, serial, weight);
 }
 
 function fromVersion1({ keptFromMs, lastMs, rows: all, ...state }: Version1): Stored {
