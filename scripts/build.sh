@@ -12,7 +12,8 @@ flags="--no-prompt --allow-read --allow-net --allow-env=AUTHORIZE_TOKEN,RESTATE_
 # at two thirds of what V8 would take, and save some time.
 flags="$flags --v8-flags=--min-semi-space-size=16,--max-semi-space-size=16,--smi-string-cache-size=256"
 # V8's own limit of 4 GiB is put out of reach, and src/store/heap.ts keeps the heap within the machine's memory.
-flags="$flags,--max-old-space-size=1000000,--expose-gc"
+# Left alone, it would grow to four times what is in use.
+flags="$flags,--max-old-space-size=1000000,--expose-gc,--heap-growing-percent=50"
 
 fail() {
   echo "$1" >&2

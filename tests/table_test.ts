@@ -2,6 +2,7 @@ import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
 import { readLines } from "../src/input/lines.ts";
 import { readCells } from "../src/table/cells.ts";
+import { MAX_SHARED } from "../src/table/column.ts";
 import { parseMap } from "../src/table/map.ts";
 import { operationsOf } from "../src/table/operations.ts";
 import { settle } from "../src/table/table.ts";
@@ -194,4 +195,13 @@ Deno.test("whatever Intl writes is read back exactly, in time order and then in 
       JSON.parse(JSON.stringify(rows.sort((a, b) => a.time - b.time))),
     );
   });
+});
+
+Deno.test("a column with more distinct texts than are shared keeps each with its row", async () => {
+  const cents = Array.from({ length: MAX_SHARED + 2000 }, (_, n) => n % 50 === 0 ? 7 : n);
+  const rows = cents.map((amount) => `2024-03-09;Shop ${amount};${(amount / 100).toFixed(2)}\n`).join("");
+  const table = await read(HEAD + rows);
+  assertEquals(inFileOrder(table, "amount"), cents);
+  assertEquals(inFileOrder(table, "merchant"), cents.map((amount) => `Shop ${amount}`));
+  await assertRejects(() => read(`${HEAD}${rows}2024-03-09;A;1,5`), Error, `"1,5" on line ${cents.length + 2}`);
 });

@@ -26,15 +26,15 @@ export function readAmounts(
   warn: (message: string) => void,
 ): (number | undefined)[] {
   const mark = readings["decimal-mark"] ?? column.settle("decimal-mark", [".", ","], decimalOf);
-  const cents = column.texts.map((text) => centsOf(decimalOf(text, mark), Number(readings.decimals ?? 2)));
+  const cents = Array.from(column.texts(), (text) => centsOf(decimalOf(text, mark), Number(readings.decimals ?? 2)));
 
-  const balance = column.codes.reduce((sum, code) => sum + Math.sign(cents[code] ?? 0), 0);
+  const balance = column.lines.reduce((sum, _, row) => sum + Math.sign(cents[column.codeAt(row)] ?? 0), 0);
   if (balance < 0 && !readings.spending) {
     throw new Refusal(
       "most amounts are negative; put spending: negative in a map (or positive, if they are refunds), and give it as --columns FILE",
     );
   }
-  const currencies = new Set(column.texts.flatMap((text, code) => cents[code] ? CURRENCY.exec(text)?.[0] ?? [] : []));
+  const currencies = new Set(column.texts().flatMap((text, code) => cents[code] && CURRENCY.exec(text) || []));
   if (currencies.size > 1) warn(`amounts in ${[...currencies].join(" and ")} are added up as they are`);
   return readings.spending === "negative" ? cents.map((value) => value && -value) : cents;
 }

@@ -30,8 +30,9 @@ export async function readCells(
   function takeWaiting(isLast: boolean): Cells {
     if (!table) {
       const header = findHeader(waiting, map, fields);
-      const columns = new Map(header.places.keys().map((key) => [key, new Column()]));
-      const cells = { header, columns, lines: [], broken: [], skipped: { blank: 0, total: 0 } };
+      const lines: number[] = [];
+      const columns = new Map(header.places.keys().map((key) => [key, new Column(lines)]));
+      const cells = { header, columns, lines, broken: [], skipped: { blank: 0, total: 0 } };
       table = { cells, records: new Records(header.delimiter) };
     }
     for (const row of table.records.take(waiting, isLast)) {
@@ -47,9 +48,7 @@ export async function readCells(
     count += lines.length;
     if (count >= HEAD_LINES) takeWaiting(false);
   }
-  const cells = takeWaiting(true);
-  for (const column of cells.columns.values()) column.close();
-  return cells;
+  return takeWaiting(true);
 }
 
 function add({ line, cells, isBroken }: Row, { header, lines, columns, broken, skipped }: Cells): void {
@@ -63,7 +62,7 @@ function add({ line, cells, isBroken }: Row, { header, lines, columns, broken, s
   else if (TOTAL.test(textOf("time", cells, header)) && TOTAL.test(textOf("merchant", cells, header))) skipped.total++;
   else {
     lines.push(line);
-    for (const [key, column] of columns) column.add(textOf(key, cells, header), line);
+    for (const [key, column] of columns) column.add(textOf(key, cells, header));
   }
 }
 

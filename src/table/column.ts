@@ -2,33 +2,53 @@ import { excerpt } from "../wire/quote.ts";
 import { detached } from "../wire/text.ts";
 import { Refusal } from "./refusal.ts";
 
-/** The cells of one field. Each distinct text is kept once, and so is read once. */
+/** A column with more distinct texts, such as one of ids, has few that come again. Looking them up only takes time. */
+export const MAX_SHARED = 20_000;
+const BLOCK = 256;
+
+/** The cells of one field. Each text has a code, which equal texts share while there are few, and is read once. */
 export class Column {
-  readonly texts: string[] = [];
-  /** For each row, the place of its text. */
-  readonly codes: number[] = [];
-  /** For each text, the line that it was first on. */
-  readonly #lines: number[] = [];
+  /** The codes of the first rows. Each later row has the next code. */
+  readonly #codes: number[] = [];
   readonly #codeOf = new Map<string, number>();
+  /** Texts are joined, since a million strings take three times the memory of their characters. */
+  readonly #blocks: { readonly text: string; readonly starts: Uint32Array }[] = [];
+  #unjoined: string[] = [];
 
-  add(text: string, line: number): void {
-    let code = this.#codeOf.get(text);
-    if (code === undefined) {
-      code = this.texts.push(detached(text)) - 1;
-      this.#codeOf.set(this.texts[code]!, code);
-      this.#lines.push(line);
+  /** `lines` has the line of each row. */
+  constructor(readonly lines: readonly number[]) {}
+
+  add(text: string): void {
+    if (this.#codeOf.size < MAX_SHARED) {
+      const code = this.#codeOf.get(text);
+      this.#codes.push(code ?? this.#codeOf.size);
+      if (code !== undefined) return;
+      this.#codeOf.set(detached(text), this.#codeOf.size);
     }
-    this.codes.push(code);
+    if (this.#unjoined.push(detached(text)) < BLOCK) return;
+    const starts = new Uint32Array(BLOCK + 1);
+    this.#unjoined.forEach((text, n) => starts[n + 1] = starts[n]! + text.length);
+    this.#blocks.push({ text: this.#unjoined.join(""), starts });
+    this.#unjoined = [];
   }
 
-  /** Frees what only `add` needs. */
-  close(): void {
-    this.#codeOf.clear();
+  codeAt(row: number): number {
+    return this.#codes[row] ?? MAX_SHARED + row - this.#codes.length;
   }
 
-  /** Where a text is, for a message. */
-  cite(code: number): string {
-    return `${excerpt(this.texts[code])} on line ${this.#lines[code]}`;
+  textOf(code: number): string {
+    const block = this.#blocks[Math.floor(code / BLOCK)], n = code % BLOCK;
+    return block ? block.text.slice(block.starts[n], block.starts[n + 1]) : this.#unjoined[n]!;
+  }
+
+  /** In the order of their codes. */
+  *texts(): Generator<string> {
+    for (let code = 0; code < this.#blocks.length * BLOCK + this.#unjoined.length; code++) yield this.textOf(code);
+  }
+
+  /** A text and where it first is, for a message. */
+  cite(text: string): string {
+    return `${excerpt(text)} on line ${this.lines.find((_, row) => this.textOf(this.codeAt(row)) === text)}`;
   }
 
   /**
@@ -36,13 +56,13 @@ export class Column {
    * more or the same. Otherwise it refuses, and asks for `key` in the map.
    */
   settle<Way extends string>(key: string, ways: readonly [Way, Way], read: (text: string, way: Way) => unknown): Way {
-    const only: number[] = [];
-    let differing: number | undefined;
-    for (const [code, text] of this.texts.entries()) {
+    const only: string[] = [];
+    let differing: string | undefined;
+    for (const text of this.texts()) {
       const a = read(text, ways[0]), b = read(text, ways[1]);
       if (a === b) continue;
-      if (a !== undefined && b !== undefined) differing ??= code;
-      else only[a === undefined ? 1 : 0] ??= code;
+      if (a !== undefined && b !== undefined) differing ??= text;
+      else only[a === undefined ? 1 : 0] ??= text;
     }
     const [first, second] = only;
     const remedy = `put ${key}: ${

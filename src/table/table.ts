@@ -5,6 +5,7 @@ import { excerpt, quote } from "../wire/quote.ts";
 import { isText } from "../wire/values.ts";
 import { readAmounts } from "./amounts.ts";
 import type { Cells } from "./cells.ts";
+import { MAX_SHARED } from "./column.ts";
 import { written } from "./header.ts";
 import type { Readings } from "./map.ts";
 import { readTimes } from "./times.ts";
@@ -44,8 +45,8 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
   const [amountColumn, timeColumn] = [columns.get("amount")!, columns.get("time")!];
   const cents = readAmounts(amountColumn, readings, warn);
   const read = readTimes(timeColumn, readings["date-order"], readings["time-zone"] ?? zone);
-  const centsAt = (row: number): number | undefined => cents[amountColumn.codes[row]!];
-  const times = Float64Array.from(timeColumn.codes, (code) => read.times[code]!);
+  const centsAt = (row: number): number | undefined => cents[amountColumn.codeAt(row)];
+  const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
   const fields = [...columns.keys()].filter((key) => key !== "amount" && key !== "time").map((key) =>
     valuesOf(key, cells)
   );
@@ -76,11 +77,11 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
     if (row === lines.length) break;
     const fault = centsAt(row) === 0 ? undefined : faultAt(row);
     if (fault) {
-      const { texts, codes } = columns.get(fault.key)!;
+      const texts = columns.get(fault.key)!;
       const column = (): string => written(header.places.get(fault.key)!.map((at) => header.labels[at]!));
       onBadRow(() =>
         `line ${lines[row]}, column ${column()}: ${fault.key} must be ${fault.expected}, got ${
-          excerpt(texts[codes[row]!])
+          excerpt(texts.textOf(texts.codeAt(row)))
         }`
       );
     }
@@ -89,16 +90,19 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
   }
 
   // A refund often carries the id of its purchase, which a credit may not.
-  const idCodes = columns.get("transaction-id")?.codes ?? [];
-  const uses = new Uint32Array(idCodes.length);
-  for (const code of idCodes) uses[code]!++;
+  const uses = new Map<string | undefined, number>();
+  for (let row = 0; row < lines.length; row++) if (centsAt(row)! < 0) uses.set(ids?.at(row), 0);
+  for (let row = 0; ids && uses.size > 0 && row < lines.length; row++) {
+    const id = ids.at(row);
+    if (uses.has(id)) uses.set(id, uses.get(id)! + 1);
+  }
 
   function operationOf(row: number, spareId: string): string {
     const amount = centsAt(row)!;
-    const pair = (field?: Values): string => field?.at(row) ? `${field.name}: ${field.at(row)}, ` : "";
+    const pair = (field?: Values, json = field?.at(row)): string => json ? `${field!.name}: ${json}, ` : "";
     const end = `"amount": ${Math.abs(amount)}, "time": "${new Date(times[row]!).toISOString()}"}}`;
     if (amount > 0) return fields.reduce((text, field) => text + pair(field), '{"transaction": {') + end;
-    const id = (uses[idCodes[row]!] === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
+    const id = (uses.get(ids?.at(row)) === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
     return `{"credit": {${pair(accounts)}${id}${end}`;
   }
   const skipped = { ...cells.skipped, zero };
@@ -113,10 +117,10 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
 }
 
 function valuesOf(key: string, { columns }: Cells): Values {
-  const { texts, codes } = columns.get(key)!;
+  const column = columns.get(key)!;
   const { value, absent } = FIELD_LIST.find((field) => field.key === key) ?? {};
   const isId = key === "account-id" || key === "transaction-id";
-  const all = texts.map((text): string | undefined => {
+  function jsonOf(text: string): string | undefined {
     if (key === "fraud") return labelOf(text)?.toString();
     if (text === "") return absent === "never" || key === "account-id" ? undefined : "";
     if (!value) return isText(text) ? quote(text) : undefined;
@@ -124,11 +128,17 @@ function valuesOf(key: string, { columns }: Cells): Values {
     const read = value.read(key === "mcc" ? text.replace(/[.,]0+$/, "") : text);
     if (read === undefined || (isId && ROUNDED.test(text))) return undefined;
     return quote(typeof read === "string" ? text : read);
-  });
+  }
+  const shared = column.texts().take(MAX_SHARED).map(jsonOf).toArray();
   const expected = key === "fraud"
     ? "1, yes or true, or else 0, no, false or blank"
     : isId
     ? "an id with all its digits"
     : value?.expected ?? "at most 1,024 characters";
-  return { key, name: quote(key), expected, at: (row) => all[codes[row]!] };
+  return {
+    key,
+    name: quote(key),
+    expected,
+    at: (row) => shared[column.codeAt(row)] ?? jsonOf(column.textOf(column.codeAt(row))),
+  };
 }

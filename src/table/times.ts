@@ -34,7 +34,7 @@ export function readTimes(
   order ??= settleOrder(column);
   const offsetAt = offsetsOf(zone);
   let hasDatesOnly = true;
-  const times = Float64Array.from(column.texts, (text) => {
+  const times = Float64Array.from(column.texts(), (text) => {
     const written = read(text, order);
     if (!written) return NaN;
     const { ms, isExact } = written;
@@ -48,13 +48,14 @@ export function readTimes(
 }
 
 function settleOrder(column: Column): Order {
-  const short = column.texts.flatMap((text) => {
+  const short = column.texts().flatMap((text) => {
     const [, first, last] = IN_DOUBT.exec(text) ?? [];
-    return first?.length === 2 && last?.length === 2 ? { first, last } : [];
+    return first?.length === 2 && last?.length === 2 ? [`${first} ${last}`] : [];
   });
+  const ends = [...new Set(short)].map((pair) => pair.split(" "));
   // A year changes less often than a day does.
-  if (new Set(short.map(({ first }) => first)).size < new Set(short.map(({ last }) => last)).size) {
-    const cited = column.cite(column.texts.findIndex((text) => IN_DOUBT.test(text)));
+  if (new Set(ends.map(([first]) => first)).size < new Set(ends.map(([, last]) => last)).size) {
+    const cited = column.cite(column.texts().find((text) => IN_DOUBT.test(text))!);
     throw new Refusal(
       `${cited} may start with its year; put date-order: ymd, dmy or mdy in a map, and give it as --columns FILE`,
     );
