@@ -5,6 +5,8 @@ RUN make build RELEASE=1
 
 FROM debian:bookworm-slim
 COPY --from=build /src/dist/authorize /usr/local/bin/authorize
+# A new volume takes the owner of the folder that it is mounted on.
+RUN install -d -o 65534 -g 65534 -m 700 /data
 USER 65534:65534
 EXPOSE 8080
 ENTRYPOINT ["authorize"]

@@ -11,7 +11,7 @@ restate = .tools/restate-$(restate-version)/restate-server
 .PHONY: bench cluster test-cluster bench-cluster
 
 run:
-	@$(deno) run --quiet --allow-read --allow-net --allow-env --allow-sys main.ts $(ARGS)
+	@$(deno) run --quiet --allow-read --allow-write --allow-net --allow-env --allow-sys main.ts $(ARGS)
 
 test:
 	$(deno) task test
@@ -28,7 +28,7 @@ build:
 	$(with-deno) sh scripts/build.sh main.ts dist/authorize
 
 test-binary: build
-	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/golden_test.ts tests/process_test.ts tests/help_test.ts
+	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
@@ -52,7 +52,7 @@ check-tag:
 
 # Needs jq, wrk and /usr/bin/time. ARGS chooses sections.
 bench: build
-	for name in empty lines server; do $(with-deno) sh scripts/build.sh bench/baselines/$$name.ts dist/bench/$$name || exit; done
+	for name in empty lines server rows; do $(with-deno) sh scripts/build.sh bench/baselines/$$name.ts dist/bench/$$name || exit; done
 	for name in authorize bench/empty bench/lines; do dist/$$name </dev/null >/dev/null || exit; done
 	$(deno) run --allow-all bench/main.ts $(ARGS)
 

@@ -1,17 +1,15 @@
 // Measures dist/authorize as a whole process, in turn with its baselines. `make bench` builds them all and runs this.
 // Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines. See docs/performance.md.
-import { startListener } from "../scripts/processes.ts";
-import { inTurn, type Job, output, report, ROUNDS, timed, times } from "./measure.ts";
+import { inTurn, type Job, megabytes, output, PROGRAM, report, ROUNDS, timed, times } from "./measure.ts";
+import { inFile, inMemory } from "./servers.ts";
 import { asRow, HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
 
 const MILLION = 1_000_000;
-const PROGRAM = "dist/authorize";
 const folder = Deno.makeTempDirSync();
 
 const write = (name: string, lines: Iterator<string> & Iterable<string>): string =>
   writeLines(`${folder}/${name}`, lines);
 const job = (input: string, ...args: string[]): Job => ({ command: [PROGRAM, ...args], input });
-const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 const workload = Deno.env.get("WORKLOAD") ?? write("usual", usual(MILLION).map(spaced));
 const rewritten = (change: (line: string, index: number) => string): string =>
@@ -30,16 +28,6 @@ async function againstJq(what: string, input: string): Promise<void> {
   const [jq, ours] = await inTurn([timed({ command: ["jq", "-c", "."], input }), timed(job(input))]);
   const detail = `${ours!.seconds.toFixed(2)} s against ${jq!.seconds.toFixed(2)} s, in ${megabytes(ours!.bytes)}`;
   report(`speed against jq -c .: ${what}`, times(jq!.seconds / ours!.seconds), detail);
-}
-
-async function load(command: readonly string[]): Promise<{ rate: number; p99Ms: number }> {
-  await using server = await startListener(command);
-  const body = usual(1000, 1000).map(spaced).toArray().join("");
-  await (await fetch(`${server.url}/operations`, { method: "POST", body })).text();
-  const text = await output(["wrk", "-t1", "-c32", "-d5s", "-s", "bench/transactions.lua", server.url]);
-  const { errors, ...figures } = JSON.parse(text.trim().split("\n").at(-1)!);
-  if (errors > 0) throw new Error(`${errors} requests failed`);
-  return figures;
 }
 
 const SECTIONS: Record<string, () => Promise<void>> = {
@@ -133,19 +121,8 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     }
   },
 
-  async serve() {
-    const [ours, bare] = await inTurn([
-      () => load([PROGRAM, "serve", "--port", "0"]),
-      () => load(["dist/bench/server"]),
-    ]);
-    const rates = `${Math.round(ours!.rate)} against ${Math.round(bare!.rate)}, no errors`;
-    report("requests a second, against a bare Deno.serve", times(ours!.rate / bare!.rate), rates);
-    report(
-      "p99 latency, against the same",
-      times(ours!.p99Ms / bare!.p99Ms),
-      `${ours!.p99Ms} ms against ${bare!.p99Ms} ms`,
-    );
-  },
+  serve: inMemory,
+  data: () => inFile(folder),
 };
 
 try {

@@ -1,3 +1,4 @@
+export const PROGRAM = "dist/authorize";
 export const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
 
 export interface Job {
@@ -50,4 +51,8 @@ export function report(what: string, result: string, detail: string): void {
 
 export function times(ratio: number): string {
   return `${ratio.toFixed(2)}x`;
+}
+
+export function megabytes(bytes: number): string {
+  return `${Math.round(bytes / 1e6)} MB`;
 }

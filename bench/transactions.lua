@@ -1,13 +1,18 @@
--- For wrk: purchases over 1,000 accounts, 45 s apart in each.
-local count = 0
+-- For wrk: purchases over some accounts. Arguments: how many accounts, the milliseconds from one purchase to the next,
+-- and how many came before. Only then do they have ids.
+local accounts, stepMs, count, hasIds
+
+function init(args)
+  accounts, stepMs, count, hasIds = tonumber(args[1] or 1000), args[2] or 45, args[3] or 0, args[3] ~= nil
+end
 
 function request()
   count = count + 1
-  local ms = count * 45
+  local ms = count * stepMs
   local body = string.format(
-    '{"transaction": {"account-id": "a%d", "merchant": "Shop %d", "amount": %d, "time": "%s.%03dZ"}}',
-    math.random(0, 999), math.random(200), math.random(500),
-    os.date("!%Y-%m-%dT%H:%M:%S", 1704067200 + math.floor(ms / 1000)), ms % 1000)
+    '{"transaction": {"account-id": "a%d", %s"merchant": "Shop %d", "amount": %d, "time": "%s.%03dZ"}}',
+    math.random(0, accounts - 1), hasIds and '"transaction-id": "t' .. count .. '", ' or "", math.random(200),
+    math.random(500), os.date("!%Y-%m-%dT%H:%M:%S", 1704067200 + math.floor(ms / 1000)), ms % 1000)
   return wrk.format("POST", "/transactions", nil, body)
 end
 

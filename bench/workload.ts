@@ -13,7 +13,7 @@ function seeded(state = 1): () => number {
   };
 }
 
-function creation(more: Fields = {}): Operation {
+export function creation(more: Fields = {}): Operation {
   return ["account", { ...more, "active-card": true, "available-limit": 1_000_000_000 }];
 }
 
@@ -35,7 +35,7 @@ export function* usual(lines: number, accounts = 1): Generator<Operation> {
   }
 }
 
-function purchase(n: number, offsetMs: number): Operation {
+export function purchase(n: number, offsetMs: number): Operation {
   const time = new Date(START_MS + offsetMs).toISOString();
   return ["transaction", { "transaction-id": `t${n}`, merchant: `Shop ${n % 50}`, amount: 1 + n % 499, time }];
 }

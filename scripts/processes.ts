@@ -2,6 +2,7 @@
 import { TextLineStream } from "@std/streams/text-line-stream";
 
 export interface Running extends AsyncDisposable {
+  readonly pid: number;
   /** Sends a signal, unless it has ended or has had one. Gives its exit status. */
   stop(signal?: Deno.Signal): Promise<number>;
 }
@@ -14,24 +15,26 @@ export function running(child: Deno.ChildProcess): Running {
     isStopping = true;
     return ended;
   };
-  return { stop, [Symbol.asyncDispose]: () => stop().then(() => {}) };
+  return { pid: child.pid, stop, [Symbol.asyncDispose]: () => stop().then(() => {}) };
 }
 
 /** Starts a program that says where it listens, and waits until it has said `ready` too. */
 export async function startListener(
   [program, ...args]: readonly string[],
   { ready = "listening", ...options }: Deno.CommandOptions & { ready?: string } = {},
-): Promise<Running & { url: string; stderr: () => Promise<string> }> {
+): Promise<Running & { url: string; stderr: ReadableStream<Uint8Array> | undefined }> {
   const child = new Deno.Command(program!, { args, stdin: "null", stdout: "piped", ...options }).spawn();
-  const errors = options.stderr === "piped" ? new Response(child.stderr).text() : Promise.resolve("");
+  const stderr = options.stderr === "piped" ? child.stderr : undefined;
   let url = "";
   for await (
     const line of child.stdout.pipeThrough(new TextDecoderStream()).pipeThrough<string>(new TextLineStream())
   ) {
     url ||= line.replace("listening on ", "");
-    if (line.startsWith(ready)) return { url, stderr: () => errors, ...running(child) };
+    if (line.startsWith(ready)) return { url, stderr, ...running(child) };
   }
-  throw new Error(`${args.join(" ")} ended with status ${(await child.status).code} ${await errors}`);
+  throw new Error(
+    `${args.join(" ")} ended with status ${(await child.status).code} ${await new Response(stderr).text()}`,
+  );
 }
 
 /** Tries until an attempt does not throw, for at most a minute. */

@@ -36,8 +36,8 @@ for (const page of ["README.md", ...pages]) {
       let server;
       try {
         for (const [, command] of text.matchAll(EXAMPLE)) {
-          if (command === "authorize serve &") {
-            server = await listening(["serve"]);
+          if (/^authorize serve.* &$/.test(command)) {
+            server = await listening(command.split(" ").slice(1, -1), { cwd });
             outputs.push("listening on http://127.0.0.1:8080\n");
             continue;
           }

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { run, shell, withFiles } from "./support/program.ts";
 
-for (const command of [[], ["policy"], ["backtest"], ["import"], ["serve"], ["worker"]]) {
+for (const command of [[], ["policy"], ["backtest"], ["import"], ["serve"], ["export"], ["worker"]]) {
   Deno.test(`authorize ${command} --help fits a screen and has an example`, async () => {
     const { code, stdout } = await run([...command, "--help"]);
     const lines = stdout.trimEnd().split("\n");
@@ -39,6 +39,12 @@ const WRONG = [
   ["serve --cluster nowhere", "--cluster needs a URL"],
   ["serve --cluster http://127.0.0.1 --timeout soon", "--timeout must be"],
   ["serve --cluster http://127.0.0.1 --policy p", "give --policy to authorize worker"],
+  ["serve --cluster http://127.0.0.1 --data d", "not both"],
+  ["serve --keep-log 1d", "--keep-log goes only with --data"],
+  ["serve --data d --keep-log 7", "--keep-log must be"],
+  ["serve --data no/such/folder", "cannot use no/such/folder: No such file"],
+  ["export", "the data file is missing"],
+  ["export gone.db", "cannot read gone.db: No such file"],
   ["worker --port 0 --identity-key secret", "--identity-key must"],
 ];
 

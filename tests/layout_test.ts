@@ -6,7 +6,7 @@ const MAY_IMPORT = {
   core: [],
   wire: ["core", "@std/text"],
   input: ["wire", "@std/streams"],
-  store: ["core", "wire"],
+  store: ["core", "wire", "node:sqlite", "node:timers"],
   cluster: ["core", "wire", "store", "@restatedev/restate-sdk"],
   policy: ["core", "wire", "zod", "@std/yaml"],
   table: ["input", "wire", "policy", "zod", "papaparse"],
@@ -58,6 +58,7 @@ Deno.test("the main job loads no extras, and serve neither policies nor the clus
     "backtest",
     "http",
     "hono",
+    "node:sqlite",
     "cluster",
     "@restatedev/restate-sdk",
   ]);

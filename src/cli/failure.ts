@@ -13,3 +13,7 @@ export class Failure extends Error {
 export function reasonOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).replace(/ \(os error \d+\).*/s, "");
 }
+
+export function linesOf(error: unknown): readonly string[] {
+  return error instanceof Failure ? error.lines : [reasonOf(error)];
+}

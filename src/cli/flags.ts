@@ -1,6 +1,7 @@
 import { parseArgs } from "@std/cli/parse-args";
 import { nearest } from "../wire/suggest.ts";
 import { Failure } from "./failure.ts";
+import type { Permission } from "./permissions.ts";
 import type { Streams } from "./streams.ts";
 
 /** The flags that a command takes: those that are on or off, and those that have a value. */
@@ -9,6 +10,7 @@ export interface Usage {
   readonly switches: readonly string[];
   readonly options: readonly string[];
   readonly maxFiles: number;
+  readonly needs?: readonly Permission[];
 }
 
 /** What a command was called with. */
@@ -21,7 +23,7 @@ export interface Call {
 /** A file of `src/commands/`. `run` gives the exit status. */
 export interface Command {
   readonly usage: Usage;
-  readonly run: (call: Call, streams: Streams) => Promise<number>;
+  readonly run: (call: Call, streams: Streams) => number | Promise<number>;
 }
 
 export function parseCall(args: readonly string[], usage: Usage, command: string): Call {

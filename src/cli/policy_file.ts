@@ -16,12 +16,15 @@ export async function loadRules(path: string | undefined, streams: Streams): Pro
 }
 
 export async function loadPolicy(path: string | undefined, streams: Streams): Promise<Policy> {
-  if (path === undefined) return { rules: [] };
+  return path === undefined ? { rules: [] } : (await readPolicy(path, streams)).policy;
+}
+
+export async function readPolicy(path: string, streams: Streams): Promise<{ text: string; policy: Policy }> {
   const { checkPolicy, warningsAbout } = await import("../policy/policy.ts");
   return withYamlText(path, "a policy", streams, (text) => {
     const policy = checkPolicy(text);
     for (const warning of warningsAbout(text, policy)) warnAbout(path, `warning: ${warning}`, streams);
-    return policy;
+    return { text, policy };
   });
 }
 

@@ -13,8 +13,7 @@ export const usage: Usage = {
   switches: ["explain"],
   options: ["policy"],
   maxFiles: Infinity,
-  help: `Usage: authorize [--policy FILE] [--explain] [FILE...]
-       authorize COMMAND [--help] | --version
+  help: `Usage: authorize [OPTIONS] [FILE...] | COMMAND [--help] | --version
 
 Reads operations as JSON lines from the files, or standard input, and answers
 each with the account's state and every rule that it broke.
@@ -27,6 +26,7 @@ Commands:
   backtest   show what a new policy would have done
   import     turn a card export in CSV into operations
   serve      give the same answers over HTTP
+  export     print what serve --data has decided
   worker     decide for a Restate cluster
 
 Example:

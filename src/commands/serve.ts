@@ -1,14 +1,14 @@
 import { addressOf } from "../cli/address.ts";
-import { Failure } from "../cli/failure.ts";
+import { Failure, reasonOf } from "../cli/failure.ts";
 import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
-import { loadRules } from "../cli/policy_file.ts";
+import { livePolicy } from "../cli/live_policy.ts";
+import { keepOnly } from "../cli/permissions.ts";
 import { print, type Streams, warn } from "../cli/streams.ts";
 import { createApp } from "../http/app.ts";
 import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "../http/guard.ts";
 import { listen } from "../http/listen.ts";
-import { Ledger } from "../store/ledger.ts";
 import { inMemory } from "../store/memory.ts";
-import type { Store } from "../store/store.ts";
+import type { InForce, Store } from "../store/store.ts";
 import { parseDuration } from "../wire/duration.ts";
 
 /** Well within the hour for which Restate keeps an idempotency key. */
@@ -16,16 +16,19 @@ const MAX_TIMEOUT_MS = 600_000;
 
 export const usage: Usage = {
   switches: [],
-  options: ["host", "port", "policy", "cluster", "timeout"],
+  options: ["host", "port", "policy", "data", "keep-log", "cluster", "timeout"],
   maxFiles: 0,
+  needs: ["net", "env", "write"],
   help: `Usage: authorize serve [OPTIONS]
 
-Gives the same answers over HTTP. Without --cluster, accounts are in memory and
-gone when it stops. GET /openapi.json describes the routes.
+Gives the same answers over HTTP. Without --data or --cluster, accounts are in
+memory and gone when it stops. GET /openapi.json describes the routes.
 
   --host HOST        127.0.0.1 by default; beyond loopback, set AUTHORIZE_TOKEN
   --port PORT        8080 by default; 0 picks a free one
-  --policy FILE      add or change rules; see authorize policy --help
+  --policy FILE      add or change rules; SIGHUP reads the file again
+  --data FILE        keep the accounts, and a log of decisions, in this file
+  --keep-log TIME    drop records older than this from that log, such as 90d
   --cluster URL,...  keep the accounts in Restate, through these ingress URLs
   --timeout TIME     how long to wait for the cluster; 10s by default
 
@@ -39,22 +42,46 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
   const store = await storeFor(call, streams);
+  // SQLite needs no permission for a file that it has open.
+  keepOnly(["net", "env"]);
   // An error's message could quote a request, so only its kind is logged.
   const app = createApp(store, guard, (error) => warn(streams, `a request failed with ${error.name}`));
   const { url, stopped } = listen(address, app);
   print(streams, `listening on ${url}\n`);
   await stopped;
+  store.close?.();
   return 0;
 }
 
-async function storeFor({ options: { policy, cluster, timeout } }: Call, streams: Streams): Promise<Store> {
-  if (cluster === undefined) {
-    if (timeout !== undefined) throw new Failure("--timeout goes only with --cluster");
-    return inMemory(new Ledger(await loadRules(policy, streams)));
+async function storeFor({ options }: Call, streams: Streams): Promise<Store> {
+  const { policy, data, cluster, timeout, "keep-log": keep } = options;
+  if (timeout && !cluster) throw new Failure("--timeout goes only with --cluster");
+  if (keep && !data) throw new Failure("--keep-log goes only with --data");
+  if (cluster && data) throw new Failure("give --data or --cluster, not both: the accounts are in one place");
+  if (cluster && policy) throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
+  const inForce = await livePolicy(policy, streams);
+  if (cluster) return clusterStore(cluster, timeout);
+  return data ? fileStore(data, keep, inForce, streams) : inMemory(inForce);
+}
+
+async function fileStore(
+  path: string,
+  keep: string | undefined,
+  inForce: () => InForce,
+  streams: Streams,
+): Promise<Store> {
+  const keepMs = keep ? parseDuration(keep) : Infinity;
+  if (Number.isNaN(keepMs)) throw new Failure(`--keep-log must be a time such as 90d or 12h, got ${keep}`);
+  const { openToServe } = await import("../store/sqlite/file.ts");
+  const { inFile } = await import("../store/sqlite/store.ts");
+  try {
+    return inFile(openToServe(path), inForce, keepMs, (message) => warn(streams, message));
+  } catch (error) {
+    throw new Failure(`cannot use ${path}: ${reasonOf(error)}`);
   }
-  if (policy !== undefined) {
-    throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
-  }
+}
+
+async function clusterStore(cluster: string, timeout: string | undefined): Promise<Store> {
   const timeoutMs = parseDuration((timeout ?? "10s").replace(/^\d+$/, "$&s"));
   if (!(timeoutMs <= MAX_TIMEOUT_MS)) {
     throw new Failure(`--timeout must be from 1ms to 10m, such as 10s, got ${timeout}`);

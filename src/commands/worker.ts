@@ -13,6 +13,7 @@ export const usage: Usage = {
   switches: [],
   options: ["host", "port", "policy", "register", "identity-key"],
   maxFiles: 0,
+  needs: ["net", "env"],
   help: `Usage: authorize worker [OPTIONS]
 
 Decides for a Restate cluster, which keeps the accounts. Clients reach it

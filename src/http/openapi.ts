@@ -70,7 +70,9 @@ const guarded = {
   401: failure("the token is missing or wrong"),
   403: failure("the Host or Origin is not this machine"),
 };
-const unavailable = { 503: failure("the server is stopping, or the cluster did not answer in time") };
+const unavailable = {
+  503: failure("the server is stopping, its memory or disk is full, or the cluster did not answer in time"),
+};
 
 const post = (summary: string, parameters: object[], request: object, response: object): object => ({
   post: {

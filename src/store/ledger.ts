@@ -7,11 +7,12 @@ const MAX_ACCOUNTS = 2_000_000;
 export class Ledger {
   readonly #named = new Map<string, Account>();
   #unnamed: Account | undefined;
-  readonly #rules: readonly Rule[];
+  /** Those that judge the next operation. Changing them changes no account. */
+  rules: readonly Rule[];
 
   /** Starts with no accounts. */
   constructor(rules: readonly Rule[]) {
-    this.#rules = rules;
+    this.rules = rules;
   }
 
   /** The account with this id; without an id, the unnamed one. */
@@ -22,14 +23,14 @@ export class Ledger {
   /** Decides an operation and keeps the result. It is invalid if its account is unclear, or one too many. */
   decide(operation: Operation | Invalid, explain = false): Decision | Invalid {
     if ("error" in operation) return operation;
-    const id = operation.accountId ?? this.#idFor(operation);
+    const id = operation.accountId ?? idFor(operation, this.#named, !!this.#unnamed);
     if (typeof id === "object") return id;
 
     const account = this.account(id);
     if (!account && operation.kind === "account" && this.#named.size + (this.#unnamed ? 1 : 0) >= MAX_ACCOUNTS) {
       return { error: "account cannot be created: one process holds at most 2,000,000 accounts" };
     }
-    const decision = authorize(account, operation, this.#rules, explain);
+    const decision = authorize(account, operation, this.rules, explain);
     if (id === undefined) this.#unnamed = decision.account;
     else if (decision.account && decision.account !== account) this.#named.set(String(id), decision.account);
     return decision;
@@ -38,22 +39,26 @@ export class Ledger {
   /** Whether deciding an operation now would add to what is kept. */
   wouldGrow(operation: Operation | Invalid): boolean {
     if ("error" in operation) return false;
-    const id = operation.accountId ?? this.#idFor(operation);
+    const id = operation.accountId ?? idFor(operation, this.#named, !!this.#unnamed);
     if (typeof id === "object") return false;
     const old = this.account(id);
-    const { account } = authorize(old, operation, this.#rules);
+    const { account } = authorize(old, operation, this.rules);
     const denied = (account?: Account): number => account?.denyList?.names.join().length ?? 0;
     return account?.history.added !== old?.history.added || denied(account) > denied(old);
   }
+}
 
-  /** The account for an operation that names none. */
-  #idFor(operation: Operation): Id | undefined | Invalid {
-    if (this.#named.size === 0 || operation.kind === "account") return undefined;
-    if ("hasBareId" in operation && operation.hasBareId) {
-      return { error: "id is unclear: write account-id for the account, or transaction-id for the transaction" };
-    }
-    if (this.#unnamed) return undefined;
-    if (operation.kind === "transaction" && this.#named.size === 1) return this.#named.keys().next().value;
-    return { error: "account-id is missing: the accounts have ids, so say which one this is for" };
+/** The account for an operation that names none. Of the named accounts, it needs no more than two. */
+export function idFor(
+  operation: Operation,
+  named: ReadonlySetLike<string>,
+  hasUnnamed: boolean,
+): Id | undefined | Invalid {
+  if (named.size === 0 || operation.kind === "account") return undefined;
+  if ("hasBareId" in operation && operation.hasBareId) {
+    return { error: "id is unclear: write account-id for the account, or transaction-id for the transaction" };
   }
+  if (hasUnnamed) return undefined;
+  if (operation.kind === "transaction" && named.size === 1) return named.keys().next().value;
+  return { error: "account-id is missing: the accounts have ids, so say which one this is for" };
 }

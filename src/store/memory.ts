@@ -1,11 +1,13 @@
 import { isHeapFull } from "./heap.ts";
-import type { Ledger } from "./ledger.ts";
-import { answerTo, answerToLookUp, type Store, Unavailable } from "./store.ts";
+import { Ledger } from "./ledger.ts";
+import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "./store.ts";
 
 /** Deciding is synchronous here, so no two requests can overlap in one account. */
-export function inMemory(ledger: Ledger): Store {
+export function inMemory(inForce: () => InForce): Store {
+  const ledger = new Ledger([]);
   return {
     decide(inputs, explain) {
+      ledger.rules = inForce().rules;
       if (isHeapFull(inputs) && inputs.some(({ operation }) => ledger.wouldGrow(operation))) {
         throw new Unavailable("the server's memory is full: it keeps its accounts, but can add nothing to them");
       }

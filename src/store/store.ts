@@ -1,5 +1,5 @@
 import { decline } from "../core/decision.ts";
-import type { Account, Decision, Invalid } from "../core/types.ts";
+import type { Account, Decision, Invalid, Rule } from "../core/types.ts";
 import { formatAnswer, formatDecision } from "../wire/format.ts";
 import type { Input } from "../wire/parse.ts";
 
@@ -10,6 +10,15 @@ export interface Store {
   lookUp(id: string): Answer | Promise<Answer>;
   /** Throws {@linkcode Unavailable} if it could not decide now. */
   checkHealth(): void | Promise<void>;
+  close?(): void;
+}
+
+/** The policy that decides. */
+export interface InForce {
+  readonly rules: readonly Rule[];
+  /** `built-in`, or the start of the SHA-256 of its text. */
+  readonly name: string;
+  readonly text: string;
 }
 
 /** An answer's line, and what the status and the metrics need to know of it. */

@@ -78,7 +78,7 @@ function spelling(activeCard: string, availableLimit: string, allowListed: strin
   };
 }
 
-function formatDenyList(names: readonly string[]): string {
+export function formatDenyList(names: readonly string[]): string {
   if (!denyLists.has(names)) denyLists.set(names, formatList(names, quote));
   return denyLists.get(names)!;
 }

@@ -23,6 +23,14 @@ export function parseTime(value: unknown): number | undefined {
   return usualMs ?? parseIso(value.trim()) ?? parseUnix(value.trim()) ?? parseRare(value.trim());
 }
 
+/** In UTC, unless that takes it out of the years 0000 to 9999, which only the offset that it came with can have done. */
+export function formatTime(timeMs: number): string {
+  const text = new Date(timeMs).toISOString();
+  if (text.length === 24) return text;
+  const [offsetMs, offset] = timeMs < 0 ? [86_340_000, "+23:59"] : [-86_340_000, "-23:59"];
+  return new Date(timeMs + offsetMs).toISOString().replace("Z", offset);
+}
+
 /** The time in UTC, if the calendar and the clock have it. */
 export function timeOf(year: number, month: number, day: number, clockMs: number | undefined): number | undefined {
   const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);

@@ -1,12 +1,14 @@
 import type { DenyList, Id } from "../core/types.ts";
 import { RoundedNumber } from "./json.ts";
 import { detached } from "./text.ts";
-import { parseTime } from "./time.ts";
+import { formatTime, parseTime } from "./time.ts";
 
 /** A kind of value. */
 export interface Value<T> {
   /** Reads it from JSON. Gives `undefined` if that is no such value. */
   readonly read: (json: unknown) => T | undefined;
+  /** Gives the JSON that is read as a value, where that is not the value itself. */
+  write?(value: T): unknown;
   /** What to call it in a message. */
   readonly expected: string;
   /** The JSON Schema of its usual form. */
@@ -49,6 +51,7 @@ export const TIME: Value<number> = {
   expected: "a real date and time such as 2024-03-09T10:00:00Z, or Unix time from 2000 to 2199",
   schema: { type: "string", description: "ISO 8601" },
   read: parseTime,
+  write: formatTime,
 };
 
 export const ID: Value<Id> = {
@@ -88,6 +91,7 @@ export const DENY_LIST: Value<DenyList> = {
     const loose = new Set(merchants.values().map(loosenName));
     return { names: json, merchants, loose: merchants.isSubsetOf(loose) ? undefined : loose };
   },
+  write: (list) => list.names,
 };
 
 export function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {

@@ -1,22 +1,26 @@
 import { assertEquals } from "@std/assert";
 import { startListener } from "../../scripts/processes.ts";
-import { encode, PROGRAM } from "./program.ts";
+import { encode, linesOf, PROGRAM } from "./program.ts";
 
 /** Starts a listening command of the real program on a free port. */
 export async function listening(args, options = {}, program = PROGRAM) {
   const port = args.includes("--port") ? [] : ["--port", "0"];
   const server = await startListener([...program, ...args, ...port], { stderr: "piped", ...options });
-  const { url } = server;
+  const { url, pid } = server;
+  const [live, whole] = server.stderr.tee();
+  const [lines, logs] = [linesOf(live), new Response(whole).text()];
   const send = async (path, init) => {
     const response = await fetch(url + path, init);
     return { status: response.status, headers: response.headers, text: await response.text() };
   };
   return {
     url,
+    pid,
+    nextLog: async () => (await lines.next()).value,
     get: (path, headers) => send(path, { headers }),
     post: (path, body, headers) =>
       send(path, { method: "POST", headers, body: body.constructor === Object ? JSON.stringify(body) : body }),
-    stop: async (signal) => ({ code: await server.stop(signal), logs: await server.stderr() }),
+    stop: async (signal) => ({ code: await server.stop(signal), logs: await logs }),
   };
 }
 

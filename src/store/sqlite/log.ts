@@ -1,0 +1,88 @@
+// The log of decisions. It is only ever read out: accounts do not depend on it.
+import type { DatabaseSync } from "node:sqlite";
+import type { Decision, Operation } from "../../core/types.ts";
+import { formatAnswer, formatDenyList } from "../../wire/format.ts";
+import { formatOperation } from "../../wire/format_operation.ts";
+import { DENY_LIST } from "../../wire/values.ts";
+
+/** Records are read and dropped so many at a time, so that neither holds up a server. */
+const STEP = 500;
+/** A deny list is in every answer for its account. It is stored once, and answers are stored with this in its place. */
+const NO_LIST = DENY_LIST.read([]);
+
+export interface Decided {
+  readonly receivedMs: number;
+  readonly policy: string;
+  readonly key: string;
+  readonly operation: Operation;
+  readonly decision: Decision;
+}
+
+export interface Log {
+  lastNumber(): number;
+  add(number: number, decided: Decided): void;
+  /** Drops some of the records that came before a time, but none that created an account. Says whether more remain. */
+  dropSome(beforeMs: number): boolean;
+}
+
+export function logOf(db: DatabaseSync): Log {
+  const getLast = db.prepare("select max(up_to, coalesce((select max(number) from log), 0)) as last from dropped");
+  const put = db.prepare("insert into log values (?, ?, ?, ?, ?, ?, ?)");
+  const getOldest = db.prepare(`
+    select number, received from log where number > (select up_to from dropped) order by number limit ${STEP}
+  `);
+  const drops = [
+    "delete from log where number > (select up_to from dropped) and number <= ? and not creates",
+    "delete from deny_lists where until <= ?",
+    "update dropped set up_to = ?",
+  ].map((sql) => db.prepare(sql));
+
+  return {
+    lastNumber: () => getLast.get()!.last as number,
+    add(number, { receivedMs, policy, key, operation, decision }) {
+      const creates = operation.kind === "account" && decision.violations.length === 0;
+      const { account } = decision;
+      // A creation outlives its list, so it has its own copy.
+      const short = account?.denyList && !creates
+        ? { ...decision, account: { ...account, denyList: NO_LIST } }
+        : decision;
+      const answer = formatAnswer(short, operation).trimEnd();
+      put.run(number, receivedMs, policy, key, Number(creates), formatOperation(operation), answer);
+    },
+    dropSome(beforeMs) {
+      const oldest = getOldest.all();
+      const young = oldest.findIndex(({ received }) => received as number >= beforeMs);
+      const old = young < 0 ? oldest : oldest.slice(0, young);
+      if (old.length > 0) { for (const drop of drops) drop.run(old.at(-1)!.number!); }
+      return old.length === STEP;
+    },
+  };
+}
+
+/** The records that there are now, in order, as lines of JSON: whole, or only their operations. */
+export function* readLog(db: DatabaseSync, key: string | undefined, isWhole: boolean): Generator<string> {
+  const last = db.prepare("select max(number) as last from log").get()!.last!;
+  const getNext = db.prepare(`
+    select *, (
+      select names from deny_lists where ?4 and account = log.account and since <= number order by since desc limit 1
+    ) as names
+    from log where number > ?1 and number <= ?2 and account = coalesce(?3, account) order by number limit ${STEP}
+  `);
+  for (let after = 0, rows; (rows = getNext.all(after, last, key ?? null, Number(isWhole))).length > 0;) {
+    for (const row of rows as unknown as Row[]) {
+      yield isWhole ? formatRecord(row) : row.operation;
+      after = row.number;
+    }
+  }
+}
+
+interface Row
+  extends Record<"number" | "received" | "creates", number>, Record<"policy" | "operation" | "answer", string> {
+  readonly names: string | null;
+}
+
+function formatRecord({ number, received, policy, creates, operation, answer, names }: Row): string {
+  const whole = creates || !names ? answer : answer.replace(/(?<=ist": )\[\]/, () => formatDenyList(JSON.parse(names)));
+  const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
+  return `{${start}, "operation": ${operation}, "answer": ${whole}}`;
+}

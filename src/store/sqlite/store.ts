@@ -1,0 +1,106 @@
+import type { DatabaseSync } from "node:sqlite";
+import { authorize } from "../../core/authorize.ts";
+import { declared } from "../../core/declared.ts";
+import type { Account, Decision, Invalid, Operation } from "../../core/types.ts";
+import { idFor } from "../ledger.ts";
+import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
+import { accountRows, keyOf } from "./accounts.ts";
+import { Cache } from "./cache.ts";
+import { groupedCommits } from "./commits.ts";
+import { logOf } from "./log.ts";
+
+const DROP_EVERY_MS = 1000;
+/** Needs as much room as a commit of many operations does, and leaves nothing behind. */
+const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
+
+/** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
+export function inFile(db: DatabaseSync, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+  const [rows, log, cache] = [accountRows(db), logOf(db), new Cache()];
+  const putPolicy = db.prepare("insert or ignore into policies values (?, ?)");
+  const uncommitted: string[] = [];
+  let lastNumber = log.lastNumber();
+  let storedPolicy: InForce | undefined;
+  let fault: string | undefined;
+
+  const commit = groupedCommits(db, (isCommitted) => {
+    const keys = uncommitted.splice(0);
+    if (isCommitted && keys.length > 0) recover();
+    if (isCommitted) return;
+    for (const key of keys) cache.drop(key);
+    lastNumber -= keys.length;
+    storedPolicy = undefined;
+  });
+
+  function recover(): void {
+    if (fault) warn("the data file works again");
+    fault = undefined;
+  }
+
+  async function write<T>(work: () => T): Promise<T> {
+    try {
+      return await commit(work);
+    } catch (error) {
+      const { message } = unavailable(error);
+      if (fault !== message) warn(fault = message);
+      throw new Unavailable(`${message}; it is safe to retry with the same transaction-id`);
+    }
+  }
+
+  function accountAt(key: string): Account | undefined {
+    const account = cache.get(key) ?? rows.read(key, inForce().rules);
+    if (account) cache.use(key, account);
+    return account;
+  }
+
+  function decide(given: Operation | Invalid, explain: boolean, receivedMs: number): Decision | Invalid {
+    if ("error" in given) return given;
+    const id = given.accountId ?? idFor(given, rows.someNames(), !!accountAt(keyOf(undefined)));
+    if (typeof id === "object") return id;
+    const policy = inForce();
+    const operation = declared(given, policy.rules);
+    if ("error" in operation) return operation;
+
+    const key = keyOf(id);
+    const old = accountAt(key);
+    const decision = authorize(old, operation, policy.rules, explain);
+    uncommitted.push(key);
+    log.add(++lastNumber, { receivedMs, policy: policy.name, key, operation, decision });
+    if (storedPolicy !== policy) putPolicy.run(policy.name, policy.text);
+    storedPolicy = policy;
+    if (decision.account && decision.account !== old) {
+      rows.write(key, decision.account, old, lastNumber);
+      cache.use(key, decision.account);
+    }
+    return decision;
+  }
+
+  async function dropOld(): Promise<void> {
+    // After a fault, the next write tells of it.
+    const hasMore = await commit(() => log.dropSome(Date.now() - keepMs)).catch(() => false);
+    Deno.unrefTimer(setTimeout(dropOld, hasMore ? 0 : DROP_EVERY_MS));
+  }
+  if (keepMs < Infinity) dropOld();
+
+  return {
+    decide(inputs, explain) {
+      const receivedMs = Date.now();
+      return write(() => inputs.map((input) => answerTo(input, decide(input.operation, explain, receivedMs))));
+    },
+    lookUp(id) {
+      try {
+        return answerToLookUp(accountAt(keyOf(id)));
+      } catch (error) {
+        throw unavailable(error);
+      }
+    },
+    // A server that is taken out of service gets no operations, so this has to find out when the fault is over.
+    checkHealth: () => fault ? write(() => db.exec(PROBE)).then(recover) : undefined,
+    close: () => db.close(),
+  };
+}
+
+/** Only SQLite's own messages are passed on, since others could quote an account. */
+function unavailable(error: unknown): Unavailable {
+  const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
+  return new Unavailable(`the data file failed: ${isOfSqlite ? (error as Error).message : "an account is damaged"}`);
+}
