@@ -28,7 +28,8 @@ build:
 	$(with-deno) sh scripts/build.sh main.ts dist/authorize
 
 test-binary: build
-	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts
+	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) \
+	  tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts tests/nodes_test.ts
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -38,7 +38,7 @@ function load(
   };
 }
 
-const restate = new Restate(Deno.makeTempDirSync(), freePorts(9));
+const restate = new Restate(Deno.makeTempDirSync(), freePorts(10));
 try {
   await restate.start();
   const worker = ["dist/authorize", "worker", "--port", "0", "--register", restate.adminUrl];

@@ -2,17 +2,19 @@
 import { eventually, type Running, startListener } from "./processes.ts";
 import { Restate } from "./restate.ts";
 
-const restate = new Restate(`${Deno.cwd()}/.cluster`, [15121, 15122, 15123, 18091, 18092, 18093, 19071, 19072, 19073]);
+const PORTS = [15121, 15122, 15123, 18091, 18092, 18093, 19071, 19072, 19073, 19000];
+let restate: Restate | undefined;
 const started: Running[] = [];
 
 async function stop(status: number): Promise<void> {
-  await Promise.all([...started.map((process) => process.stop()), restate.stop("SIGTERM")]);
+  await Promise.all([...started.map((process) => process.stop()), restate?.stop("SIGTERM")]);
   Deno.exit(status);
 }
 
 for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, () => stop(0));
 try {
-  for (const port of restate.ports) Deno.listen({ hostname: "127.0.0.1", port }).close();
+  for (const port of PORTS) Deno.listen({ hostname: "127.0.0.1", port }).close();
+  restate = new Restate(`${Deno.cwd()}/.cluster`, PORTS);
   const server = await startListener(["dist/authorize", "serve", "--cluster", restate.ingressUrls.join()]);
   started.push(server);
   await restate.start();

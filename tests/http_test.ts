@@ -1,8 +1,9 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { Ajv2020 } from "ajv/dist/2020.js";
+import { freePorts } from "../scripts/processes.ts";
 import { anyStream, forAll, ODD_IDS } from "./support/generators.ts";
 import { account, buy, DAY, jsonLines, MINUTE } from "./support/operations.ts";
-import { encode, ROOT, run } from "./support/program.ts";
+import { encode, ROOT, run, shell } from "./support/program.ts";
 import { connect, raw, withServer } from "./support/server.ts";
 
 const MIB = 1024 * 1024;
@@ -183,6 +184,7 @@ Deno.test("odd ids are ordinary ids in a path", () =>
       const { text } = await server.post("/accounts", account(5, { id }));
       const path = encodeURIComponent(id).replaceAll(".", "%2E");
       assertEquals(await raw(server, `GET /accounts/${path} HTTP/1.1\r\nHost: localhost`), { status: 200, text });
+      assertEquals((await server.get(`/accounts?${new URLSearchParams({ id })}`)).text, text);
     }
     assertEquals((await server.get("/accounts/%E0%A4%A")).status, 404);
   }));
@@ -195,6 +197,10 @@ Deno.test("without a token, only this machine's own pages are served", () =>
     }
     for (const host of ["shop.example", "localhost.shop.example", "127.0.0.1.shop.example"]) {
       assertEquals(await status(`Host: ${host}`), 403, host);
+    }
+    for (const [host, code] of [["localhost", "200"], ["shop.example", "403"]]) {
+      const curl = `curl -s --noproxy '*' --http2-prior-knowledge -H 'Host: ${host}' -o /dev/null -w '%{http_code}'`;
+      assertEquals((await shell(`${curl} ${server.url}/health`)).stdout, code);
     }
     for (const origin of ["https://shop.example", "null", "http://localhost:2"]) {
       assertEquals(await status(`Host: localhost:1\r\nOrigin: ${origin}`), 403, origin);
@@ -213,12 +219,19 @@ Deno.test("with a token, every route but /health needs it", () =>
           401,
         );
       }
+      assertEquals((await get("/metrics")).headers.get("www-authenticate"), 'Bearer realm="authorize"');
       assertEquals((await get("/health")).status, 200);
       assertMatch((await post("/accounts", account(), { authorization: "bearer secret" })).text, /"violations": \[\]/);
     },
     [],
     { env: { AUTHORIZE_TOKEN: "secret" } },
   ));
+
+Deno.test("DENO_SERVE_ADDRESS moves no server", async () => {
+  const [port, other] = freePorts(2);
+  const env = { DENO_SERVE_ADDRESS: `tcp:127.0.0.1:${other}` };
+  await withServer(({ url }) => assertEquals(url, `http://127.0.0.1:${port}`), ["--port", port], { env });
+});
 
 Deno.test("a server that cannot start says why in one line", () =>
   withServer(async ({ url }) => {

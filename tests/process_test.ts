@@ -1,7 +1,7 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import project from "../deno.json" with { type: "json" };
 import { account, buy, jsonLines } from "./support/operations.ts";
-import { encode, linesOf, run, shell, start, withFiles } from "./support/program.ts";
+import { encode, linesOf, PROGRAM, run, shell, start, withFiles } from "./support/program.ts";
 
 const creation = jsonLines([account()]);
 const limits = (stdout) => stdout.trim().split("\n").map((line) => JSON.parse(line).account["available-limit"]);
@@ -84,3 +84,18 @@ Deno.test("long answers are written whole", async () => {
 Deno.test("--version gives the version in deno.json", async () => {
   assertEquals(await run(["--version"]), { code: 0, stdout: `authorize ${project.version}\n`, stderr: "" });
 });
+
+const UNSHARE = "unshare --user --map-root-user --pid --fork";
+const canBeFirst = (await shell(`${UNSHARE} true`)).code === 0;
+
+for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]]) {
+  Deno.test(`${signal} ends it as a container's first process too`, { ignore: !canBeFirst }, async () => {
+    const child = start([], { stderr: "null" }, [...UNSHARE.split(" "), ...PROGRAM]);
+    const [writer, lines] = [child.stdin.getWriter(), linesOf(child.stdout)];
+    await writer.write(encode(creation));
+    await lines.next();
+    Deno.kill(Number(Deno.readTextFileSync(`/proc/${child.pid}/task/${child.pid}/children`)), signal);
+    assertEquals((await child.status).code, code);
+    await Promise.all([writer.close(), lines.return()]);
+  });
+}

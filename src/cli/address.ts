@@ -7,3 +7,14 @@ export function addressOf({ options }: Call, defaultPort: number): { hostname: s
   if (!/^\d+$/.test(port) || Number(port) > 65535) throw new Failure(`--port must be from 0 to 65535, got ${port}`);
   return { hostname: host.replace(/^\[(.*)\]$/, "$1"), port: Number(port) };
 }
+
+/** An HTTP URL that paths can be added to. `fetch` sends its user and password, if any, as basic authentication. */
+export function parseUrl(flag: string, text: string): string {
+  const url = URL.parse(text.trim());
+  if (url && /^https?:$/.test(url.protocol)) return url.href.replace(/\/?(?:[?#].*)?$/, "");
+  throw new Failure(`${flag} needs a URL such as http://127.0.0.1:9070, got ${withoutPassword(text)}`);
+}
+
+export function withoutPassword(url: string): string {
+  return url.replace(/^(\w+:\/\/)?.*@/s, "$1");
+}

@@ -5,6 +5,8 @@ import { Failure, reasonOf } from "./failure.ts";
 import { type Streams, warn, whenReady } from "./streams.ts";
 
 export const NOT_UTF8 = "warning: lines that are not valid UTF-8 are read as Windows-1252";
+/** As in a container. No signal ends such a process, unless it listens. */
+const IS_FIRST_PROCESS = Deno.pid === 1;
 const CHUNK_BYTES = 64 * 1024;
 
 export interface Batch {
@@ -15,12 +17,16 @@ export interface Batch {
 /** A file that is opened when its bytes are first asked for. */
 export interface Source {
   readonly path: string;
-  readonly chunks: IteratorObject<Uint8Array>;
+  readonly chunks: AsyncGenerator<Uint8Array>;
 }
 
 /** The files, or else standard input. It fails at once if any cannot be read. */
 export function sourcesOf(paths: readonly string[], streams: Streams): Source[] {
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
+  if (IS_FIRST_PROCESS) {
+    Deno.addSignalListener("SIGINT", () => Deno.exit(130));
+    Deno.addSignalListener("SIGTERM", () => Deno.exit(143));
+  }
   if ((paths.length === 0 || paths.some(isStdin)) && streams.stdin.isTerminal()) {
     warn(streams, "type one JSON operation a line and end with Ctrl-D, or see authorize --help");
   }
@@ -62,19 +68,25 @@ export function about(path: string, message: string): string {
 }
 
 /** The bytes of a file. Each chunk is good until the next is asked for. */
-export function* readChunks(path: string, { stdin }: Streams): Generator<Uint8Array> {
+export async function* readChunks(path: string, { stdin }: Streams): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_BYTES);
   let file: Deno.FsFile | undefined;
   try {
     if (!isStdin(path)) file = Deno.openSync(path);
-    for (let count; (count = whenReady(() => (file ?? stdin).readSync(buffer))) !== null;) {
-      yield buffer.subarray(0, count);
-    }
+    for (let count; (count = await read(file ?? stdin, buffer)) !== null;) yield buffer.subarray(0, count);
   } catch (error) {
     throw unreadable(path, reasonOf(error));
   } finally {
     file?.close();
   }
+}
+
+/** Waiting in place is quicker, but no signal's listener could run meanwhile. */
+function read(
+  from: Pick<Deno.FsFile, "read" | "readSync">,
+  buffer: Uint8Array,
+): Promise<number | null> | number | null {
+  return IS_FIRST_PROCESS ? from.read(buffer) : whenReady(() => from.readSync(buffer));
 }
 
 export function isFile(path: string): boolean {

@@ -57,10 +57,3 @@ export function parseCall(args: readonly string[], usage: Usage, command: string
   }));
   return { switches: new Set(switches.filter((name) => parsed[name])), options, files };
 }
-
-/** An HTTP URL that paths can be added to. */
-export function parseUrl(flag: string, text: string): string {
-  const url = URL.parse(text.trim());
-  if (url && /^https?:$/.test(url.protocol)) return url.origin + url.pathname.replace(/\/$/, "");
-  throw new Failure(`${flag} needs a URL such as http://127.0.0.1:9070, got ${text}`);
-}

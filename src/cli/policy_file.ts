@@ -43,7 +43,7 @@ export async function withYamlText<T>(
 ): Promise<T> {
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for (const chunk of readChunks(path, streams)) {
+  for await (const chunk of readChunks(path, streams)) {
     if ((length += chunk.length) > MAX_BYTES) throw new Failure(`${path}: ${what} must be at most 1 MiB`);
     chunks.push(chunk.slice());
   }

@@ -2,6 +2,7 @@ import type { Id } from "../core/types.ts";
 import { type Answer, answerTo, type Store, Unavailable } from "../store/store.ts";
 import type { Input } from "../wire/parse.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
+import { request, skipProxyOnLoopback, TIMED_OUT } from "./request.ts";
 
 /** How long one node gets before the next is asked. The call goes on in Restate, and the next node attaches to it. */
 const ATTEMPT_MS = 2000;
@@ -13,37 +14,41 @@ const PASSING_STATUSES = [404, 408, 429];
 
 /** Accounts in a Restate cluster, reached through any of its nodes' ingress URLs. */
 export function inCluster(urls: readonly string[], timeoutMs: number): Store {
+  skipProxyOnLoopback();
   let turn = 0;
 
   /** Calls a handler until a node answers. All attempts have one idempotency key, so it runs at most once. */
-  async function call(path: string, request: Call | undefined, limitMs = timeoutMs): Promise<Answer> {
+  async function call(path: string, body: Call | undefined, limitMs = timeoutMs): Promise<Answer> {
     const deadlineMs = performance.now() + limitMs;
-    const headers = request && { "content-type": "application/json", "idempotency-key": crypto.randomUUID() };
-    const init = { method: "POST", headers, body: request && JSON.stringify(request) };
+    const headers = body && { "content-type": "application/json", "idempotency-key": crypto.randomUUID() };
+    const init = { method: "POST", headers, body: body && JSON.stringify(body) };
     const first = turn++;
-    let problem = "no node answered";
+    const causes = new Map<number, string>();
     for (let attempt = 0, leftMs = limitMs; leftMs > 0; attempt++, leftMs = deadlineMs - performance.now()) {
-      const url = `${urls[(first + attempt) % urls.length]}/${OBJECT}/${path}`;
-      const reply = await post(url, init, Math.min(leftMs, ATTEMPT_MS, limitMs / urls.length));
-      if (reply?.status === 200) return reply.json;
-      problem = reply?.json.message ?? problem;
-      if (reply && reply.status < 500 && !PASSING_STATUSES.includes(reply.status)) break;
+      const node = (first + attempt) % urls.length;
+      const attemptMs = Math.min(leftMs, ATTEMPT_MS, limitMs / urls.length);
+      const { status = 500, json, cause } = await request(`${urls[node]}/${OBJECT}/${path}`, init, attemptMs);
+      if (status === 200 && typeof json?.text === "string") return json as unknown as Answer;
+      // The last attempt may have had next to no time.
+      if (cause !== TIMED_OUT || !causes.has(node)) causes.set(node, cause);
+      if (json?.message && status < 500 && !PASSING_STATUSES.includes(status)) break;
       if ((attempt + 1) % urls.length === 0) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     }
+    const problem = [...new Set(causes.values())].join("; ");
     throw new Unavailable(
       `no decision from the cluster (${problem}); it is safe to retry with the same transaction-id`,
     );
   }
 
   function decideOne(input: Input, explain: boolean): Answer | Promise<Answer> {
-    const { text, operation } = input;
+    const { text, line, operation } = input;
     if ("error" in operation) return answerTo(input, operation);
     if (operation.accountId === undefined) {
       const field = operation.kind === "account" ? "id" : "account-id";
       return answerTo(input, { error: `${field} is missing: in a cluster, every operation must name its account` });
     }
     const transactionId = operation.kind === "transaction" ? operation.transactionId : undefined;
-    return call(`${keyOf(operation.accountId)}/decide`, { text, transactionId, explain });
+    return call(`${keyOf(operation.accountId)}/decide`, { text, line, transactionId, explain });
   }
 
   return {
@@ -72,25 +77,4 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Store {
 
 function accountOf({ operation }: Input): Id {
   return "error" in operation ? "" : operation.accountId ?? "";
-}
-
-/** One attempt. It gives nothing if no whole reply in JSON came in time. */
-async function post(
-  url: string,
-  init: RequestInit,
-  limitMs: number,
-): Promise<{ status: number; json: Answer & { message?: string } } | undefined> {
-  const controller = new AbortController();
-  const timer = setTimeout(() => controller.abort(), limitMs);
-  try {
-    const response = await fetch(url, { ...init, signal: controller.signal });
-    const json = await response.json();
-    return typeof (response.status === 200 ? json.text : json.message) === "string"
-      ? { status: response.status, json }
-      : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    clearTimeout(timer);
-  }
 }

@@ -9,11 +9,18 @@ import { parseOperation } from "../wire/further.ts";
 import { type Call, keyOf, OBJECT } from "./protocol.ts";
 
 const STATE = "account";
+/** Restate writes all that a call reads to its log, so a look-up reads its answer and not the account. */
+const LOOK_UP = "look-up";
 /** Restate cannot carry a value over 32 MiB, and would retry in vain. This leaves room for the longest deny list. */
 const MAX_STORED_BYTES = 16 * 1024 * 1024;
 /** How many old entries a full account gives up at once. */
 const SPARE_ENTRIES = 1000;
 const { binary } = restate.serde;
+
+interface Sized {
+  readonly account: Account;
+  readonly bytes: Uint8Array;
+}
 
 /** The HTTP handler through which Restate runs one virtual object for each account. */
 export function createWorker(
@@ -27,17 +34,25 @@ export function createWorker(
       async decide(ctx: restate.ObjectContext, call: Call): Promise<Answer> {
         const stored = await ctx.get(STATE, binary);
         const { answer, changed } = terminally(() => decide(ctx.key, stored, call, rules));
-        if (changed) ctx.set(STATE, changed, binary);
+        if (changed) {
+          ctx.set(STATE, changed.bytes, binary);
+          ctx.set(LOOK_UP, answerToLookUp(changed.account));
+        }
         return answer;
       },
       lookUp: restate.createObjectSharedHandler(async (ctx: restate.ObjectSharedContext): Promise<Answer> => {
+        const answer = await ctx.get<Answer>(LOOK_UP);
+        if (answer) return answer;
         const stored = await ctx.get(STATE, binary);
         return terminally(() => answerToLookUp(open(stored)));
       }),
     },
     options: {
       // By default Restate pauses an invocation that keeps failing, and its account stays locked until someone acts.
-      retryPolicy: { initialInterval: 100, maxInterval: 1000, maxAttempts: 120, onMaxAttempts: "kill" },
+      retryPolicy: { initialInterval: 100, maxInterval: 2000, maxAttempts: 30, onMaxAttempts: "kill" },
+      // By default a worker that hangs gets eleven minutes for each attempt.
+      inactivityTimeout: { seconds: 5 },
+      abortTimeout: { seconds: 5 },
       idempotencyRetention: { hours: 1 },
       journalRetention: 0,
     },
@@ -56,30 +71,37 @@ export function createWorker(
 function decide(
   key: string,
   stored: Uint8Array | null,
-  { text, transactionId, explain }: Call,
+  { text, line, transactionId, explain }: Call,
   rules: readonly Rule[],
-): { answer: Answer; changed?: Uint8Array } {
+): { answer: Answer; changed?: Sized } {
+  if (typeof text !== "string" || typeof explain !== "boolean") throw new TypeError("no call");
   let operation = parseOperation(text);
-  if ("error" in operation || keyOf(operation.accountId ?? "") !== key) {
-    throw new RangeError("no operation of this account");
-  }
+  // An older server lets some through that are invalid here.
+  if ("error" in operation) return { answer: answerTo({ operation, line }, operation) };
+  if (keyOf(operation.accountId ?? "") !== key) throw new RangeError("no operation of this account");
   if (operation.kind === "transaction" && transactionId) {
     operation = { ...operation, transactionId: `${transactionId}` };
   }
 
-  const account = open(stored);
-  const decision = authorize(account, operation, rules, explain);
-  const next = decision.account && decision.account !== account ? encode(decision.account) : undefined;
-  if (!next || (next.length === stored?.length && next.every((byte, at) => byte === stored[at]))) {
-    return { answer: answerTo({ operation }, decision) };
-  }
-  const isLonger = decision.account!.history.added > (account?.history.added ?? 0);
-  if (!isLonger || next.length <= MAX_STORED_BYTES) return { answer: answerTo({ operation }, decision), changed: next };
+  const old = open(stored);
+  const decision = authorize(old, operation, rules, explain);
+  const answer = answerTo({ operation, line }, decision);
+  const { account } = decision;
+  if (!account || account === old) return { answer };
+  const bytes = encode(account);
+  if (bytes.length === stored?.length && bytes.every((byte, at) => byte === stored[at])) return { answer };
+  if (account.history.added === (old?.history.added ?? 0)) return { answer, changed: { account, bytes } };
+  const changed = fitted({ account, bytes }, Reflect.get(operation, "timeMs"), rules);
+  return changed ? { answer, changed } : { answer: answerTo({ operation }, decline(old, "history-full")) };
+}
 
-  const { history } = decision.account!;
-  const roomy = makeRoom(history, SPARE_ENTRIES, Reflect.get(operation, "timeMs"), rules);
-  if (roomy === history) return { answer: answerTo({ operation }, decline(account, "history-full")) };
-  return { answer: answerTo({ operation }, decision), changed: encode({ ...decision.account!, history: roomy }) };
+/** The account without as many of its oldest entries as it takes to fit, if it can spare them. */
+function fitted({ account, bytes }: Sized, nowMs: number, rules: readonly Rule[]): Sized | undefined {
+  if (bytes.length <= MAX_STORED_BYTES) return { account, bytes };
+  const history = makeRoom(account.history, SPARE_ENTRIES, nowMs, rules);
+  if (history === account.history) return undefined;
+  const smaller = { ...account, history };
+  return fitted({ account: smaller, bytes: encode(smaller) }, nowMs, rules);
 }
 
 function encode(account: Account): Uint8Array {

@@ -6,6 +6,8 @@ export const OBJECT = "Account";
 /** An operation on its way to a worker. The worker parses it again, so that it trusts no caller. */
 export interface Call {
   readonly text: string;
+  /** For an error to name. Older servers send none. */
+  readonly line?: number;
   /** From an `Idempotency-Key`, where the text has none. */
   readonly transactionId?: string;
   readonly explain: boolean;

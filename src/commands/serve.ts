@@ -1,6 +1,6 @@
-import { addressOf } from "../cli/address.ts";
+import { addressOf, parseUrl } from "../cli/address.ts";
 import { Failure, reasonOf } from "../cli/failure.ts";
-import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
+import type { Call, Usage } from "../cli/flags.ts";
 import { livePolicy } from "../cli/live_policy.ts";
 import { keepOnly } from "../cli/permissions.ts";
 import { print, type Streams, warn } from "../cli/streams.ts";

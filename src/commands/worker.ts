@@ -1,13 +1,12 @@
-import { addressOf } from "../cli/address.ts";
+import { addressOf, parseUrl, withoutPassword } from "../cli/address.ts";
 import { Failure, reasonOf } from "../cli/failure.ts";
-import { type Call, parseUrl, type Usage } from "../cli/flags.ts";
+import type { Call, Usage } from "../cli/flags.ts";
 import { loadRules } from "../cli/policy_file.ts";
 import { print, type Streams, warn } from "../cli/streams.ts";
 import { createWorker } from "../cluster/object.ts";
+import { register } from "../cluster/register.ts";
 import { isLoopback } from "../http/guard.ts";
 import { listen } from "../http/listen.ts";
-
-const REGISTER_MS = 30_000;
 
 export const usage: Usage = {
   switches: [],
@@ -22,7 +21,7 @@ through authorize serve --cluster.
   --host HOST            127.0.0.1 by default
   --port PORT            9080 by default; 0 picks a free one
   --policy FILE          add or change rules; see authorize policy --help
-  --register ADMIN_URL   tell the cluster of this worker
+  --register ADMIN_URL   make this the worker that decides
   --identity-key KEY     the cluster's publickeyv1_...; needed beyond loopback
 
 Example:
@@ -31,10 +30,10 @@ Example:
 };
 
 export async function run(call: Call, streams: Streams): Promise<number> {
-  const { policy, register } = call.options;
+  const { policy, register: admin } = call.options;
   const keys = call.options["identity-key"]?.split(",");
   const address = addressOf(call, 9080);
-  const adminUrl = register && parseUrl("--register", register);
+  const adminUrl = admin && parseUrl("--register", admin);
   if (!keys && !isLoopback(address.hostname)) {
     throw new Failure(`give --identity-key to listen on ${address.hostname}, which other machines can reach`);
   }
@@ -49,23 +48,11 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   const { url, stopped } = listen(address, { fetch: worker });
   print(streams, `listening on ${url}\n`);
   if (adminUrl) {
-    await registerAt(adminUrl, url);
-    print(streams, `registered at ${adminUrl}\n`);
+    await register(adminUrl, url).catch((error) => {
+      throw new Failure(`cannot register at ${withoutPassword(adminUrl)}: ${reasonOf(error)}`);
+    });
+    print(streams, `registered at ${withoutPassword(adminUrl)}\n`);
   }
   await stopped;
   return 0;
-}
-
-async function registerAt(adminUrl: string, uri: string): Promise<void> {
-  try {
-    const response = await fetch(`${adminUrl}/deployments`, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify({ uri, use_http_11: true }),
-      signal: AbortSignal.timeout(REGISTER_MS),
-    });
-    if (!response.ok) throw new Error(`status ${response.status}, ${(await response.text()).slice(0, 300)}`);
-  } catch (error) {
-    throw new Failure(`cannot register at ${adminUrl}: ${reasonOf((error as Error).cause ?? error)}`);
-  }
 }

@@ -54,7 +54,7 @@ export function createApp(
   };
 
   const getAccount: Handler = async (c) => {
-    const { text, violations } = await store.lookUp(c.req.param("id")!);
+    const { text, violations } = await store.lookUp(c.req.param("id") ?? c.req.query("id")!);
     return violations.length === 0 ? json(text) : json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
   };
 
@@ -88,14 +88,17 @@ export function createApp(
   const app = new Hono();
   for (const [method, path, handler] of routes) {
     app.all(path, (c) => {
-      const refusal = guard(c.req.raw.headers, path);
+      const refusal = guard(c.req.raw, path);
       if (refusal) throw refusal;
-      if (c.req.method === method || (c.req.method === "HEAD" && method === "GET")) return handler(c);
+      const asked = c.req.method === "HEAD" ? "GET" : c.req.method;
+      if (asked === method) return handler(c);
+      // Most clients drop the ids . and .. from a path, however they are encoded.
+      if (asked === "GET" && path === "/accounts" && c.req.query("id")) return getAccount(c);
       throw new HttpError(405, `use ${method} here`, { allow: method === "GET" ? "GET, HEAD" : method });
     });
   }
   app.notFound((c) => {
-    throw guard(c.req.raw.headers, "") ?? new HttpError(404, "no such route; see /openapi.json");
+    throw guard(c.req.raw, "") ?? new HttpError(404, "no such route; see /openapi.json");
   });
   app.onError(async (error, c) => {
     await discardBody(c.req.raw);

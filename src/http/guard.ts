@@ -2,7 +2,7 @@ import { timingSafeEqual } from "@std/crypto/timing-safe-equal";
 import { HttpError } from "./responses.ts";
 
 /** Gives the reason to turn a request away, if there is one. */
-export type Guard = (headers: Headers, path: string) => HttpError | undefined;
+export type Guard = (request: Request, path: string) => HttpError | undefined;
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 const isEqual: (a: Uint8Array, b: Uint8Array) => boolean = timingSafeEqual;
@@ -14,20 +14,22 @@ export function isLoopback(hostname: string): boolean {
 export function tokenGuard(token: string): Guard {
   const encoder = new TextEncoder();
   const expected = encoder.encode(token);
-  return (headers, path) => {
+  return ({ headers }, path) => {
     const given = /^Bearer +(.*)$/i.exec(headers.get("authorization") ?? "")?.[1] ?? "";
     // Always as many bytes as the token has, so that the time tells nothing of it.
     const bytes = new Uint8Array(expected.length);
     encoder.encodeInto(given, bytes);
     if (path === "/health" || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
     const message = given ? "the token is wrong" : "send the token as Authorization: Bearer TOKEN";
-    return new HttpError(401, message, { "www-authenticate": "Bearer" });
+    return new HttpError(401, message, { "www-authenticate": 'Bearer realm="authorize"' });
   };
 }
 
 /** With no token, a web page must not reach the server: not by a name that points here, and not from another site. */
-export const loopbackGuard: Guard = (headers) => {
-  const host = LOOPBACK.exec(headers.get("host") ?? "");
+export const loopbackGuard: Guard = (request) => {
+  const { headers } = request;
+  // HTTP/2 has no Host, and what stands for it is in the URL.
+  const host = LOOPBACK.exec(headers.get("host") ?? URL.parse(request.url)?.host ?? "");
   if (!host) return new HttpError(403, "without AUTHORIZE_TOKEN, Host must be a loopback name such as localhost");
   const origin = headers.get("origin");
   if (origin === null) return undefined;

@@ -45,6 +45,8 @@ export function listen({ hostname, port }: Address, service: Service): Listener 
     setInterval(() => service.isBusy?.() || stopped.resolve(), GRACE_MS);
   }
 
+  // It would overrule the address, and could put a server that has no token on the network.
+  Deno.env.delete("DENO_SERVE_ADDRESS");
   try {
     server = Deno.serve({ hostname, port, onListen() {} }, handle);
   } catch (error) {

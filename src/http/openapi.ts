@@ -122,7 +122,10 @@ export const OPENAPI = {
       ...guarded,
       404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
       ...unavailable,
-    }, { parameters: [{ name: "id", in: "path", required: true, schema: name, example: "a1" }] }),
+    }, {
+      parameters: [{ name: "id", in: "path", required: true, schema: name, example: "a1" }],
+      description: "GET /accounts?id=ID gives the same, for the ids . and .. too.",
+    }),
     "/health": get(
       "Ready to decide",
       content("application/json", closed(["status"], { status: { const: "ok" } }), { status: "ok" }),

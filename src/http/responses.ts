@@ -19,5 +19,5 @@ export function json(text: string, status = 200, headers?: Readonly<Record<strin
 }
 
 export function errorResponse({ status, message, headers }: HttpError): Response {
-  return json(`{"error": ${quote(message)}}\n`, status, headers);
+  return json(`{"error": ${quote(message)}}\n`, status, status === 503 ? { "retry-after": "1", ...headers } : headers);
 }

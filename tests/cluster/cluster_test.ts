@@ -4,11 +4,11 @@ import fc from "fast-check";
 import { eventually, freePorts } from "../../scripts/processes.ts";
 import { Restate } from "../../scripts/restate.ts";
 import { forAll, ODD_IDS, PACES, streams } from "../support/generators.ts";
-import { account, buy, DAY, jsonLines, MINUTE } from "../support/operations.ts";
+import { account, buy, DAY, jsonLines, MINUTE, settlement } from "../support/operations.ts";
 import { encode, ROOT, run } from "../support/program.ts";
 import { listening, raw, withServer } from "../support/server.ts";
 
-const [workerPort, ...ports] = freePorts(12);
+const [workerPort, ...ports] = freePorts(13);
 const serverPorts = ports.splice(0, 2);
 const restate = new Restate(Deno.makeTempDirSync(), ports);
 const POLICY = ["--policy", `${ROOT}/docs/examples/spend-controls.yaml`];
@@ -201,6 +201,41 @@ test("with two nodes of three down the answer is 503, and service resumes when t
   await untilHealthy();
   await eventually(async () => assertEquals(violationsIn(await post("/transactions", purchase)), []));
   assertEquals(await limitOf("down"), 90);
+});
+
+test("a void gives up on a transaction that got 503, whichever of the two lands first", async () => {
+  const ids = Array.from({ length: 24 }, (_, n) => `void${n}`);
+  await servers[0].post("/operations", jsonLines(ids.map((id) => account(100, { id }))));
+  const purchase = (id) => buy(10, 0, { "account-id": id, "transaction-id": 1 });
+  restate.signal("SIGSTOP", [1, 2]);
+  const lost = await Promise.all(ids.map((id) => servers[1].post("/transactions", purchase(id))))
+    .finally(() => restate.signal("SIGCONT", [1, 2]));
+  assertEquals(lost.map(({ status }) => status), ids.map(() => 503));
+  await Promise.all(ids.map(async (id) => {
+    const voiding = settlement(1, 0, { ...purchase(id).transaction, amount: 0 });
+    await eventually(async () => assertEquals(violationsIn(await servers[0].post("/operations", voiding)), []));
+    assertEquals(violationsIn(await servers[0].post("/transactions", purchase(id))), ["transaction-reversed"]);
+    assertEquals(await limitOf(id), 100);
+  }));
+});
+
+test("a worker that registers decides from then on, at an address that Restate knows too", async () => {
+  await servers[0].post("/accounts", account(100, { id: "who" }));
+  const other = await listening(["worker", "--register", restate.adminUrl], { ready: "registered" });
+  await worker.stop();
+  await eventually(startWorker);
+  await other.stop();
+  const { text } = await servers[0].post("/transactions", buy(1, 0, { "account-id": "who", mcc: 7995 }));
+  assertMatch(text, /gambling/);
+});
+
+test("what only a worker finds invalid is answered as invalid", async () => {
+  const text = JSON.stringify({ "account-id": "who", "allow-list": { active: true }, "active-card": false });
+  const reply = await postJson(
+    `${restate.ingressUrls[0]}/Account/who/decide`,
+    JSON.stringify({ text, explain: false, line: 3 }),
+  );
+  assertMatch(JSON.parse(reply.text).text, /"invalid-operation".*"line 3: a setting must be inside/);
 });
 
 test("after a stop and start of everything, every account and its windows are whole", async () => {
