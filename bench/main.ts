@@ -66,9 +66,15 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   async accounts() {
     const many = Deno.env.get("ACCOUNTS_WORKLOAD") ?? write("many", usual(MILLION, 100_000).map(spaced));
     await againstJq("100,000 accounts", many);
-    const idle = [MILLION, 1].map((count) => timed(job(write(`idle${count}`, usual(count, count).map(spaced)))));
-    const [a, b] = await inTurn(idle, 1);
-    report("memory of each of a million idle accounts", `${Math.round((a!.bytes - b!.bytes) / MILLION)} B`, "");
+  },
+
+  async memory() {
+    const kept = { "idle account": usual(MILLION, MILLION), "approval with an id": HARD["shuffled times"]!(MILLION) };
+    for (const [what, operations] of Object.entries(kept)) {
+      const inputs = [write("kept", operations.map(spaced)), "testdata/operations"];
+      const [a, b] = await inTurn(inputs.map((input) => timed(job(input))), 1);
+      report(`memory of an ${what}, among a million`, `${Math.round((a!.bytes - b!.bytes) / MILLION)} B`, "");
+    }
   },
 
   async policy() {

@@ -21,10 +21,11 @@ const textsOf = (answers) => answers.map(({ text }) => text);
 
 function withDatabase(rules, use) {
   return withFiles({}, async (folder) => {
-    using db = openToServe(`${folder}/data`);
+    const file = openToServe(`${folder}/data`);
+    using db = file.db;
     db.exec("pragma synchronous = off");
     const inForce = { rules, name: "test", text: "" };
-    await use(db, () => inFile(db, () => inForce, Infinity, () => {}), () => inMemory(() => inForce));
+    await use(db, () => inFile(file, () => inForce, Infinity, () => {}), () => inMemory(() => inForce));
   });
 }
 

@@ -181,6 +181,21 @@ Deno.test(
     }),
 );
 
+Deno.test("nothing is approved into a file that has been moved away, and at rest it is one file", () =>
+  withFiles({}, async (cwd) => {
+    const server = await listening(SERVE, { cwd });
+    try {
+      Deno.renameSync(`${cwd}/cards.db`, `${cwd}/moved`);
+      assertMatch((await server.post("/accounts", opening("a"))).text, /"error": "the data file has been moved/);
+      Deno.renameSync(`${cwd}/moved`, `${cwd}/cards.db`);
+      assertEquals(limitOf(await server.post("/accounts", opening("a"))), 1e6);
+    } finally {
+      await server.stop();
+    }
+    assertEquals((await records(cwd)).length, 1);
+    assertEquals([...Deno.readDirSync(cwd)].map(({ name }) => name).filter((name) => /wal|shm/.test(name)), []);
+  }));
+
 Deno.test("a bare export reads a file of that name", () =>
   withFiles({ export: jsonLines([account(5)]) }, async (cwd) => {
     assertMatch((await run(["export"], "", { cwd })).stdout, /"available-limit": 5/);

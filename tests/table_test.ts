@@ -10,11 +10,11 @@ import { forAll } from "./support/generators.ts";
 import { encode } from "./support/program.ts";
 
 /** The purchases and credits of a table, and all that was said about it. */
-async function read(text, mapText = "") {
+async function read(text, mapText = "", zone = "UTC") {
   const map = parseMap(mapText);
   const said = [];
   const listener = { warn: (message) => said.push(message), onBadRow: (describe) => said.push(describe()) };
-  const table = settle(await readCells(readLines([encode(text)]), map, []), map.readings, "UTC", listener);
+  const table = settle(await readCells(readLines([encode(text)]), map, []), map.readings, zone, listener);
   const all = operationsOf([table]).map(({ line, text }) => ({ line, ...JSON.parse(text) })).filter(({ account }) =>
     !account
   );
@@ -134,7 +134,7 @@ Total,,,10
   assertEquals(rows.map((row) => [row.line, row["account-id"], row["transaction-id"], row.amount]), [[
     11,
     "007",
-    "refund-1-11",
+    `refund-1-11-${Date.UTC(2024, 2, 8)}`,
     -200,
   ], [4, "007", "b", 200]]);
   assertEquals(said.map((line) => line.split(":")[0]), [
@@ -204,4 +204,29 @@ Deno.test("a column with more distinct texts than are shared keeps each with its
   assertEquals(inFileOrder(table, "amount"), cents);
   assertEquals(inFileOrder(table, "merchant"), cents.map((amount) => `Shop ${amount}`));
   await assertRejects(() => read(`${HEAD}${rows}2024-03-09;A;1,5`), Error, `"1,5" on line ${cents.length + 2}`);
+});
+
+Deno.test("with column numbers, a first row that is no header is a row", async () => {
+  const rows = "03/14/2025,45.10,*,Shell\n03/15/2025,5.10,*,Bar\n";
+  for (const head of ["", "1,2,3,4\n", "Col 1,Col 2,Col 3,Col 4\n"]) {
+    const table = await read(head + rows, "{time: 1, amount: 2, merchant: 4}");
+    assertEquals([inFileOrder(table, "merchant"), table.said], [["Shell", "Bar"], []]);
+  }
+});
+
+Deno.test("a header that says UTC overrules the policy's zone, but not the map's", async () => {
+  const text = "Created (UTC),Amount,Merchant\n2025-03-14 10:00,1,A\n";
+  const hour = async (...args) => (await read(...args, "Asia/Tokyo")).rows[0].time.slice(11, 13);
+  const hours = [hour(text, ""), hour(text.replace(" (UTC)", ""), ""), hour(text, "time-zone: Europe/Paris")];
+  assertEquals(await Promise.all(hours), ["10", "01", "09"]);
+});
+
+Deno.test("a column that is not read gets a warning if it changes what rows mean", async () => {
+  const head = "Date,Merchant,Amount,Currency,Type,Status\n2025-03-14,A,1,usd,debit,paid\n";
+  assertEquals((await read(`${head}2025-03-14,A,-1,USD,credit,paid`)).said, []);
+  assertEquals((await read(`${head}2025-03-14,A,1,jpy,credit,Declined`)).said, [
+    'column "Currency" is not read, so amounts in ["USD","JPY"] are added up as they are',
+    'column "Type" is not read, so rows with "CREDIT" count as purchases',
+    'column "Status" is not read, so rows with "DECLINED" count as purchases',
+  ]);
 });

@@ -96,3 +96,10 @@ Deno.test("a zone and a declared field are checked", () => {
   assertStringIncludes(message, '"accountId" is built in');
   assertStringIncludes(message, "each of fields must be");
 });
+
+Deno.test("a letter that combines with its accent only in lower case is the same in both cases", () => {
+  const ledger = new Ledger(parsePolicy('{fields: [a], rules: [{violation: v, deny: true, when: {a: ["\u01f0"]}}]}'));
+  ledger.decide(parse(account(9, { "deny-list": ["\u01f0"] })));
+  const { violations } = ledger.decide(parse(buy(1, 0, { merchant: "J\u030c", a: "J\u030c" })));
+  assertEquals(violations, ["merchant-denied", "v"]);
+});

@@ -48,12 +48,12 @@ export function parseCall(args: readonly string[], usage: Usage, command: string
     },
   });
   files.push(...parsed._); // Those after `--`.
-  if (files.length > usage.maxFiles) refuse(`unexpected argument ${files[usage.maxFiles]}`);
   const options = Object.fromEntries(usage.options.map((name) => {
     const [value, again] = parsed[name] as string[];
     if (value === "") refuse(`--${name} needs a value`);
     if (again !== undefined) refuse(`--${name} can be given only once`);
     return [name, value];
   }));
+  if (files.length > usage.maxFiles) refuse(`unexpected argument ${files[usage.maxFiles]}`);
   return { switches: new Set(switches.filter((name) => parsed[name])), options, files };
 }

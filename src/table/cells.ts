@@ -5,6 +5,7 @@ import { findHeader, HEAD_LINES, type Header } from "./header.ts";
 import type { ColumnMap } from "./map.ts";
 import { cellText, Records, type Row, TOO_LONG } from "./records.ts";
 import { Refusal } from "./refusal.ts";
+import { note, type Unread, unreadIn } from "./unread.ts";
 
 export const MAX_ROWS = 10_000_000;
 const TOTAL = /^(?:(?:grand |sub[- ]?)?totals?|sum|summe):?$|^$/i;
@@ -14,6 +15,7 @@ export interface Cells {
   /** The line of each row. */
   readonly lines: number[];
   readonly columns: ReadonlyMap<string, Column>;
+  readonly unread: readonly Unread[];
   /** Rows that could not be split as the header is, which are not among the others. */
   readonly broken: { readonly line: number; readonly place: number; readonly isQuote: boolean }[];
   readonly skipped: { blank: number; total: number };
@@ -32,7 +34,7 @@ export async function readCells(
       const header = findHeader(waiting, map, fields);
       const lines: number[] = [];
       const columns = new Map(header.places.keys().map((key) => [key, new Column(lines)]));
-      const cells = { header, columns, lines, broken: [], skipped: { blank: 0, total: 0 } };
+      const cells = { header, columns, lines, unread: unreadIn(header), broken: [], skipped: { blank: 0, total: 0 } };
       table = { cells, records: new Records(header.delimiter) };
     }
     for (const row of table.records.take(waiting, isLast)) {
@@ -51,7 +53,7 @@ export async function readCells(
   return takeWaiting(true);
 }
 
-function add({ line, cells, isBroken }: Row, { header, lines, columns, broken, skipped }: Cells): void {
+function add({ line, cells, isBroken }: Row, { header, lines, columns, unread, broken, skipped }: Cells): void {
   if (lines.length + broken.length >= MAX_ROWS) {
     throw new Refusal(`line ${line}: a table must have at most 10,000,000 rows`);
   }
@@ -63,6 +65,7 @@ function add({ line, cells, isBroken }: Row, { header, lines, columns, broken, s
   else {
     lines.push(line);
     for (const [key, column] of columns) column.add(textOf(key, cells, header));
+    for (const column of unread) note(column, cellText(cells[column.place]));
   }
 }
 

@@ -54,6 +54,10 @@ export function findHeader(lines: readonly string[], map: ColumnMap, fields: rea
     throw new Refusal(message, draft(ways, open, labels, map));
   }
   const places = new Map([...ways].flatMap(([key, [way]]) => way ? [[key, way]] : []));
+  const textOf = (key: string): string => places.get(key)!.map((at) => names[at]).join(" ");
+  // A map with column numbers needs no header.
+  const isData = /\d/.test(textOf("amount")) && /^\d+\W+\w+\W+\d|\d{8}|\d,? \d{4}/.test(textOf("time"));
+  if (isData) return { delimiter, line: line - 1, labels: names.map((_, at) => `${at + 1}`), places };
   return { delimiter, line, labels, places };
 }
 

@@ -31,6 +31,6 @@ export function* operationsOf(tables: readonly Table[]): Generator<Imported> {
       const named = id === undefined ? "" : `"id": ${id}, `;
       yield { table, line, text: `{"account": {${named}"active-card": true, "available-limit": ${NO_LIMIT}}}` };
     }
-    yield { table, line, text: operationOf(row, `refund-${table + 1}-${line}`) };
+    yield { table, line, text: operationOf(row, `refund-${table + 1}-${line}-${timeAt(place)}`) };
   }
 }

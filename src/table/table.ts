@@ -8,7 +8,9 @@ import type { Cells } from "./cells.ts";
 import { MAX_SHARED } from "./column.ts";
 import { written } from "./header.ts";
 import type { Readings } from "./map.ts";
+import { foldHeader } from "./names.ts";
 import { readTimes } from "./times.ts";
+import { doubtAbout } from "./unread.ts";
 
 export interface Table {
   /** The time of each row, or NaN if it is left out. */
@@ -44,7 +46,10 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
   const { header, lines, columns, broken } = cells;
   const [amountColumn, timeColumn] = [columns.get("amount")!, columns.get("time")!];
   const cents = readAmounts(amountColumn, readings, warn);
-  const read = readTimes(timeColumn, readings["date-order"], readings["time-zone"] ?? zone);
+  const hasRefunds = cents.some((amount) => amount! < 0);
+  for (const doubt of cells.unread.map((column) => doubtAbout(column, header, hasRefunds))) if (doubt) warn(doubt);
+  const isInUtc = header.places.get("time")!.some((at) => /(?:utc|gmt)$/.test(foldHeader(header.labels[at]!)));
+  const read = readTimes(timeColumn, readings["date-order"], readings["time-zone"] ?? (isInUtc ? "UTC" : zone));
   const centsAt = (row: number): number | undefined => cents[amountColumn.codeAt(row)];
   const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
   const fields = [...columns.keys()].filter((key) => key !== "amount" && key !== "time").map((key) =>

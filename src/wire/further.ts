@@ -59,5 +59,6 @@ function textOf(json: unknown): string | undefined {
       : textOf(text);
   }
   if (json === null || typeof json === "boolean") return String(json ?? "");
-  return isText(json) ? detached(foldName(json)) : undefined;
+  // Twice, since some letters combine with their accent only in lower case.
+  return isText(json) ? detached(foldName(foldName(json))) : undefined;
 }

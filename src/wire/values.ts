@@ -31,8 +31,9 @@ const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 export const foldName = (name: string): string =>
   (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 
+/** Some letters combine with their accent only in lower case. */
 const loosenName = (name: string): string =>
-  MAY_LOOSEN.test(name) ? name.replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
+  MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
 
 export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
 export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };

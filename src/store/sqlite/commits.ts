@@ -10,13 +10,14 @@ interface Job extends PromiseWithResolvers<unknown> {
 
 /**
  * Work that arrives together shares a transaction. Each begins and ends within one turn of the event loop, so nothing
- * else can see a change that is not on disk. `onEnd` hears whether it was committed.
+ * else can see a change that is not on disk. `check` may throw to stop one, and `onEnd` hears whether it was committed.
  */
-export function groupedCommits(db: DatabaseSync, onEnd: (isCommitted: boolean) => void): Commit {
+export function groupedCommits(db: DatabaseSync, check: () => void, onEnd: (isCommitted: boolean) => void): Commit {
   const waiting: Job[] = [];
 
   function run(jobs: readonly Job[]): void {
     try {
+      check();
       db.exec("begin immediate");
       const results = jobs.map(({ work }) => work());
       db.exec("commit");

@@ -30,8 +30,15 @@ const SCHEMA = `
   pragma user_version = ${FORMAT};
 `;
 
+export interface DataFile {
+  readonly db: DatabaseSync;
+  /** SQLite would go on writing to a file that has been removed, and all of that would be lost. */
+  isInPlace(): boolean;
+  close(): void;
+}
+
 /** Opens a data file for this process alone, and creates it if it is missing or empty. */
-export function openToServe(given: string): DatabaseSync {
+export function openToServe(given: string): DataFile {
   const { path, file } = openChecked(given, { read: true, write: true, create: true, mode: 0o600 });
   // Only on Linux does this kind of lock leave SQLite's own alone. It lasts until the process ends, however it does.
   const lock = Deno.build.os === "linux" ? file : Deno.openSync(`${path}-lock`, { write: true, create: true });
@@ -45,8 +52,30 @@ export function openToServe(given: string): DatabaseSync {
   checkFormat(formatOf(db));
   db.exec("pragma journal_mode = wal; pragma synchronous = full; pragma fullfsync = on");
   db.exec(`pragma wal_autocheckpoint = 8000; pragma journal_size_limit = ${64 * 1024 * 1024}`);
-  db.exec("pragma cache_size = -16000");
-  return db;
+  db.exec("pragma cache_size = -16000; begin immediate; commit");
+
+  const { ino } = file.statSync();
+  return {
+    db,
+    isInPlace: () => statOf(path)?.ino === ino,
+    close() {
+      try {
+        // At rest it is one plain file, which can be read where nothing may be written.
+        db.exec("pragma busy_timeout = 0; pragma journal_mode = delete");
+      } catch {
+        // A reader has it open, or the disk is full. It is whole all the same.
+      }
+      db.close();
+    },
+  };
+}
+
+function statOf(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Opens a data file that a server may be writing. */
@@ -64,9 +93,9 @@ const openFiles: Deno.FsFile[] = [];
 
 /** Reads the header itself, since SQLite may write to a file that it only opens. */
 function openChecked(given: string, options: Deno.OpenOptions): { path: string; file: Deno.FsFile } {
+  if (statOf(given)?.isFile === false) throw new Error("it is no regular file");
   const file = Deno.openSync(given, options);
   openFiles.push(file);
-  if (!file.statSync().isFile) throw new Error("it is no regular file");
   const header = new Uint8Array(100);
   if (file.readSync(header) !== null) {
     const numbers = new DataView(header.buffer);

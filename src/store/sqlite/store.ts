@@ -1,4 +1,3 @@
-import type { DatabaseSync } from "node:sqlite";
 import { authorize } from "../../core/authorize.ts";
 import { declared } from "../../core/declared.ts";
 import type { Account, Decision, Invalid, Operation } from "../../core/types.ts";
@@ -7,6 +6,7 @@ import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from 
 import { accountRows, keyOf } from "./accounts.ts";
 import { Cache } from "./cache.ts";
 import { groupedCommits } from "./commits.ts";
+import type { DataFile } from "./file.ts";
 import { logOf } from "./log.ts";
 
 const DROP_EVERY_MS = 1000;
@@ -14,7 +14,8 @@ const DROP_EVERY_MS = 1000;
 const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
 
 /** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
-export function inFile(db: DatabaseSync, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+  const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), new Cache()];
   const putPolicy = db.prepare("insert or ignore into policies values (?, ?)");
   const uncommitted: string[] = [];
@@ -22,7 +23,7 @@ export function inFile(db: DatabaseSync, inForce: () => InForce, keepMs: number,
   let storedPolicy: InForce | undefined;
   let fault: string | undefined;
 
-  const commit = groupedCommits(db, (isCommitted) => {
+  const commit = groupedCommits(db, checkPlace, (isCommitted) => {
     const keys = uncommitted.splice(0);
     if (isCommitted && keys.length > 0) recover();
     if (isCommitted) return;
@@ -30,6 +31,10 @@ export function inFile(db: DatabaseSync, inForce: () => InForce, keepMs: number,
     lastNumber -= keys.length;
     storedPolicy = undefined;
   });
+
+  function checkPlace(): void {
+    if (!file.isInPlace()) throw new Unavailable("the data file has been moved or removed");
+  }
 
   function recover(): void {
     if (fault) warn("the data file works again");
@@ -95,12 +100,13 @@ export function inFile(db: DatabaseSync, inForce: () => InForce, keepMs: number,
     },
     // A server that is taken out of service gets no operations, so this has to find out when the fault is over.
     checkHealth: () => fault ? write(() => db.exec(PROBE)).then(recover) : undefined,
-    close: () => db.close(),
+    close: file.close,
   };
 }
 
 /** Only SQLite's own messages are passed on, since others could quote an account. */
 function unavailable(error: unknown): Unavailable {
+  if (error instanceof Unavailable) return error;
   const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
   return new Unavailable(`the data file failed: ${isOfSqlite ? (error as Error).message : "an account is damaged"}`);
 }
