@@ -53,6 +53,26 @@ Deno.test("a report that tried no rule says so", async () => {
   ]);
 });
 
+Deno.test("the doubts cover same and unless, but no rule that is off and no account that went unnamed", async () => {
+  const policy = `rules:
+    - {violation: a, max-count: 1, per: day, same: [mcc], unless: {country: [BR]}, when: {account-id: [7]}}
+    - {violation: b, deny: true, when: {mcc: [1]}, enabled: false}`;
+  const { stderr } = await backtest(jsonLines([account(9, { id: 7 }), buy(1)]), policy);
+  assertEquals(stderr.match(/\w+ looks at [\w-]+/g), ["a looks at mcc", "a looks at country"]);
+});
+
+Deno.test("a shadow rule declines in a sweep, of up to twenty steps", async () => {
+  const policy = "rules: [{violation: large, max-amount: 100, shadow: true}]";
+  const sweep = `large=${Array.from({ length: 20 }, (_, n) => n)}`;
+  const { stdout } = await backtest(jsonLines([account(), buy(1)]), policy, "--json", "--sweep", sweep);
+  assertEquals(JSON.parse(stdout).sweep.values.map(({ declined }) => declined), [1, ...Array(19).fill(0)]);
+});
+
+Deno.test("with dates only, a rule with the hour in unless is off too", async () => {
+  const policy = "rules: [{violation: closed, deny: true, unless: {hour: [9]}}]";
+  assertStringIncludes((await backtest(HEAD + "2024-03-09,1,A,1\n", policy)).stderr, ", closed\n");
+});
+
 for (
   const [input, args, message] of [
     ["PK\x03\x04\x14\0", [], "it is a workbook; save it as CSV"],

@@ -1,15 +1,16 @@
 // A data file changes no answer, however often its accounts are read anew, and its log gives the same answers again.
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { parseOperation, parsePolicy } from "../src/mod.ts";
 import { inMemory } from "../src/store/memory.ts";
 import { Cache } from "../src/store/sqlite/cache.ts";
 import { openToServe } from "../src/store/sqlite/file.ts";
-import { readLog } from "../src/store/sqlite/log.ts";
+import { logOf, readLog } from "../src/store/sqlite/log.ts";
 import { inFile } from "../src/store/sqlite/store.ts";
+import { Unavailable } from "../src/store/store.ts";
 import { formatOperation } from "../src/wire/format_operation.ts";
 import { forAll, PACES, policy, streams } from "./support/generators.ts";
-import { account, buy, DAY, parse, RULES } from "./support/operations.ts";
+import { account, buy, DAY, parse, reversal, RULES } from "./support/operations.ts";
 import { withFiles } from "./support/program.ts";
 
 function inputOf(given) {
@@ -24,8 +25,8 @@ function withDatabase(rules, use) {
     const file = openToServe(`${folder}/data`);
     using db = file.db;
     db.exec("pragma synchronous = off");
-    const inForce = { rules, name: "test", text: "" };
-    await use(db, () => inFile(file, () => inForce, Infinity, () => {}), () => inMemory(() => inForce));
+    const inForce = { rules, name: "test", text: "rules: []" };
+    await use(db, (warn = () => {}) => inFile(file, () => inForce, Infinity, warn), () => inMemory(() => inForce));
   });
 }
 
@@ -81,9 +82,57 @@ Deno.test("a damaged account fails alone, and its request leaves nothing behind"
     const store = restart();
     const [a, b] = ["a", "b"].map((id) => inputOf(buy(1, 0, { "account-id": id })));
     const [failed, passed] = await Promise.allSettled([store.decide([a, b]), store.decide([a])]);
-    assertEquals(failed.reason.message.split(";")[0], "the data file failed: an account is damaged");
+    assertEquals(failed.reason.message, 'the account "b" cannot be read from the data file: it is damaged');
+    assertThrows(() => store.lookUp("b"), Unavailable, "it is damaged");
     assertEquals([passed.value[0].outcome, passed.value[0].text], ["approved", restart().lookUp("a").text]);
     assertEquals([...readLog(db, undefined, true)].map((line) => JSON.parse(line).number), [1, 2, 3]);
+  }));
+
+Deno.test("what one account forgets, another keeps", () =>
+  withDatabase(RULES, async (_db, restart) => {
+    const first = (id) => [account(99, { id }), buy(1, 0, { "account-id": id, "transaction-id": "t" })];
+    const later = Array.from({ length: 32 }, (_, n) => buy(1, (40 + n) * DAY, { "account-id": "a" }));
+    await restart().decide([...first("a"), ...first("b"), ...later].map(inputOf));
+    const answers = await restart().decide(["a", "b"].map((id) => inputOf(reversal("t", { "account-id": id }))));
+    assertEquals(answers.map(({ violations }) => violations), [["transaction-not-found"], []]);
+  }));
+
+Deno.test("dropping records takes the replaced deny lists, and no list in force or number", () =>
+  withDatabase(RULES, async (db, restart) => {
+    const lists = [account(9, { id: "a", "deny-list": ["A"] }), account(9, { id: "b", "deny-list": ["B"] })];
+    await restart().decide([...lists, { "account-id": "a", "deny-list": ["$&"] }].map(inputOf));
+    logOf(db).dropSome(Infinity);
+    assertEquals(db.prepare("select names from deny_lists order by since").all().map(({ names }) => names), [
+      '["B"]',
+      '["$&"]',
+    ]);
+    await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
+    const { number, answer } = JSON.parse([...readLog(db, undefined, true)].at(-1));
+    assertEquals([number, answer.account["deny-list"]], [4, ["$&"]]);
+  }));
+
+Deno.test("a backlog of old records is dropped without a pause", () =>
+  withDatabase(RULES, async (db, restart) => {
+    await restart().decide(Array(501).fill(inputOf(buy(1))));
+    assertEquals([logOf(db).dropSome(Infinity), logOf(db).dropSome(Infinity)], [true, false]);
+  }));
+
+Deno.test("after a failed commit, the next keeps the policy's text and ends the fault", () =>
+  withDatabase(RULES, async (db, restart) => {
+    const said = [];
+    const store = restart((text) => said.push(text));
+    db.exec(`create trigger full before insert on log when new.account = '"b"' begin select raise(abort, 'full'); end`);
+    const [a, b] = ["a", "b"].map((id) => inputOf(account(9, { id })));
+    await assertRejects(() => store.decide([a, b]), Unavailable, "full");
+    await store.decide([a]);
+    assertEquals(db.prepare("select text from policies").all().map(({ text }) => text), ["rules: []"]);
+    assertEquals(said, ["the data file failed: full", "the data file works again"]);
+  }));
+
+Deno.test("a commit waits for the disk", () =>
+  withFiles({}, (folder) => {
+    using db = openToServe(`${folder}/data`).db;
+    assertEquals(db.prepare("pragma synchronous").get().synchronous, 2);
   }));
 
 Deno.test("the cache keeps a bounded number of accounts, and those that were used last", () => {

@@ -124,6 +124,7 @@ Deno.test("--keep-log drops old records, but no creation and nothing of an accou
     {
       using db = new DatabaseSync(`${cwd}/cards.db`);
       db.exec(`update log set received = received - ${2 * DAY} where number <= 1203`);
+      db.exec(`update log set received = received - ${0.99 * DAY} where number > 1203`);
     }
     const check = async (server) => {
       const kept = await eventually(async () => {
@@ -186,7 +187,10 @@ Deno.test("nothing is approved into a file that has been moved away, and at rest
     const server = await listening(SERVE, { cwd });
     try {
       Deno.renameSync(`${cwd}/cards.db`, `${cwd}/moved`);
-      assertMatch((await server.post("/accounts", opening("a"))).text, /"error": "the data file has been moved/);
+      assertMatch(
+        (await server.post("/accounts", opening("a"))).text,
+        /"error": "the data file failed: it has been moved/,
+      );
       Deno.renameSync(`${cwd}/moved`, `${cwd}/cards.db`);
       assertEquals(limitOf(await server.post("/accounts", opening("a"))), 1e6);
     } finally {
@@ -199,4 +203,12 @@ Deno.test("nothing is approved into a file that has been moved away, and at rest
 Deno.test("a bare export reads a file of that name", () =>
   withFiles({ export: jsonLines([account(5)]) }, async (cwd) => {
     assertMatch((await run(["export"], "", { cwd })).stdout, /"available-limit": 5/);
+  }));
+
+Deno.test("export says that a file is empty", () =>
+  withFiles({ "cards.db": "" }, async (cwd) => {
+    assertEquals(
+      (await run(["export", "cards.db"], "", { cwd })).stderr,
+      "authorize: cannot read cards.db: it is empty\n",
+    );
   }));

@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { eventually } from "../scripts/processes.ts";
 import { account, buy, jsonLines } from "./support/operations.ts";
 import { fromSource, run } from "./support/program.ts";
 import { listening } from "./support/server.ts";
@@ -22,7 +23,7 @@ Deno.test("near the heap's end, the run gives the answers so far and stops with 
   assert(answered > 10 && stdout.endsWith('"violations": []}\n'));
 });
 
-Deno.test("near the heap's end, a server refuses what would grow, and keeps its accounts", async () => {
+Deno.test("near the heap's end, a server refuses what would grow, keeps its accounts, and resumes with room", async () => {
   const server = await listening(["serve"], {}, CAPPED);
   try {
     const purchase = buy(1, 0, { "account-id": 0, "transaction-id": "t1" });
@@ -36,6 +37,21 @@ Deno.test("near the heap's end, a server refuses what would grow, and keeps its 
       200,
       404,
     ]);
+    const unblocked = [{ "account-id": 0, update: { "active-card": true } }, buy(3, 0, { "account-id": 0 })];
+    assertEquals((await server.post("/operations", jsonLines(unblocked))).status, 503);
+
+    await server.post(
+      "/operations",
+      jsonLines(Array.from({ length: id }, (_, n) => ({ "account-id": n, "deny-list": [] }))),
+    );
+    assertMatch(
+      (await eventually(async () => {
+        const answer = await server.post("/transactions", unblocked[1]);
+        assertEquals(answer.status, 200);
+        return answer;
+      })).text,
+      /96/,
+    );
   } finally {
     await server.stop();
   }

@@ -1,6 +1,7 @@
 // What an account remembers, and for how long.
 import { assert, assertEquals } from "@std/assert";
-import { placesOf } from "../src/core/ids.ts";
+import { makeRoom } from "../src/core/forgetting.ts";
+import { NO_IDS, placesOf, withId } from "../src/core/ids.ts";
 import { approvedBetween, authorize, windowRule } from "../src/mod.ts";
 import { account, answers, buy, credit, DAY, MINUTE, parse, reversal, RULES, START } from "./support/operations.ts";
 
@@ -62,6 +63,7 @@ Deno.test("approvedBetween gives what still counts, oldest first, with both ends
   );
   assertEquals(approvedBetween(state, START + 20, START + 29).map(({ amount }) => amount), [4, 5]);
   assertEquals(approvedBetween(state, START + 25, START + 40).map(({ amount }) => amount), [5, 1e4, 8]);
+  assertEquals(approvedBetween(state, START + 30, START + 30).map(({ amount }) => amount), [1e4]);
 });
 
 Deno.test("a crowded history has indexes, is plain data, and drops the index of a rule that is gone", () => {
@@ -95,4 +97,22 @@ Deno.test("ids are found among thousands, also those with one hash, and the forg
   assertEquals([...ids, "other"].map(returned), [...ids.map((_, n) => n + 1), 0]);
   const { history } = decideAll(undefined, [account(MAX), ...purchases(DAY)], []);
   assert(ids.filter((id) => placesOf(history.ids, id).length > 0).length < 300);
+});
+
+Deno.test("a late round does not turn back the time that was reached", () => {
+  const state = decideAll(undefined, [account(9999), ...hourly(96, 0), ...hourly(16, 60.5 * 60 * MINUTE)], RULES);
+  assertEquals(authorize(state, parse(buy(3, 80 * 60 * MINUTE - DAY - 1)), monthly).violations, [TOO_OLD]);
+});
+
+Deno.test("making room spares what a window needs, and takes a late entry of the round along", () => {
+  const state = decideAll(undefined, [account(999), ...hourly(16, 60 * MINUTE), buy(1)], RULES);
+  const left = (rules) =>
+    approvedBetween({ history: makeRoom(state.history, 1, START + 9 * DAY, rules) }, -Infinity, Infinity).length;
+  assertEquals([left(monthly), left(RULES)], [17, 15]);
+});
+
+Deno.test("a full leaf keeps the ids from a millisecond after the forgotten", () => {
+  const names = Array.from({ length: 25 }, (_, n) => `t${n}`);
+  const ids = names.reduce((ids, name, serial) => withId(ids, name, { at: 1, serial }, 0), NO_IDS);
+  assertEquals(names.flatMap((name) => placesOf(ids, name)).length, 25);
 });

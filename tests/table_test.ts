@@ -38,6 +38,7 @@ const AMOUNTS = [
   [["1'045.10", "1,23,456.00"], [104510, 12345600]],
   [["-1.50", "-2", "3"], [150, 200, -300], "spending: negative"],
   [["1,234"], [1234], "{decimal-mark: ',', decimals: 3}"],
+  [["0,125"], [125], "decimals: 3"],
   [["90071992547409.91"], [2 ** 53 - 1]],
   [["1.005", "12.00 CR", "1,2,3", "--1", "1e3", "", "$", "90071992547409.92", "1.5"], [150]],
 ];
@@ -60,6 +61,12 @@ const TIMES = [
     "2024-04-03T00:00",
   ]],
   [["01.01.2024", "2024/4/3 1:02"], ["2024-01-01T00:00", "2024-04-03T01:02"]],
+  [["13/1/70", "14/1/69"], ["1970-01-13T00:00", "2069-01-14T00:00"]],
+  [["4/13/2024", "3 Apr 2024"], ["2024-04-13T00:00", "2024-04-03T00:00"]],
+  [["2024-03-09 24:00", "2024-03-09 00:00:00 10:30", "2024-03-09 24:30", "9999-12-31"], [
+    "2024-03-10T00:00",
+    "2024-03-09T10:30",
+  ]],
   [["24-03-09"], ["2024-03-09T00:00"], "date-order: ymd"],
   [["2024-03-10 02:30", "2024-11-03 01:30", "2024-11-03 02:00"], [
     "2024-03-10T07:30",
@@ -95,6 +102,16 @@ for (const [cells, times, map] of TIMES) {
     ]);
   });
 }
+
+Deno.test("a leap second is the one before it, and decimals are parts of a second", async () => {
+  assertEquals(inFileOrder(await read(withTimes(["2016-12-31 23:59:60.5"])), "time"), ["2016-12-31T23:59:59.500Z"]);
+});
+
+Deno.test("a table has dates only if every time is midnight, in UTC or in its zone", async () => {
+  const hasDatesOnly = async (...cells) => (await read(withTimes(cells), "time-zone: Asia/Tokyo")).table.hasDatesOnly;
+  assertEquals(await hasDatesOnly("2024-03-09T00:00+09:00", "2024-03-09T00:00Z"), true);
+  assertEquals(await hasDatesOnly("2024-03-09 10:00", "2024-03-10 00:00"), false);
+});
 
 const REFUSED = [
   [withAmounts(["1.234", "5"]), '"1.234" on line 2 can be read in two ways; put decimal-mark'],
@@ -157,6 +174,7 @@ Deno.test("several columns make up an account or a time", async () => {
 
 Deno.test("mixed currencies get a warning", async () => {
   assertStringIncludes((await read(withAmounts(["$1", "€2"]))).said.join(), "$ and €");
+  assertEquals((await read(withAmounts(["$1", "$2", "€0"]))).said, []);
 });
 
 Deno.test("whatever Intl writes is read back exactly, in time order and then in file order", () => {

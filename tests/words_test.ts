@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { authorize, Ledger, parseOperation, parsePolicy } from "../src/mod.ts";
 import { store } from "../src/store/stored.ts";
-import { account, answers, at, buy, jsonLines, parse, rulesOf, settlement } from "./support/operations.ts";
+import { account, answers, at, buy, DAY, jsonLines, parse, rulesOf, settlement } from "./support/operations.ts";
 import { run, withFiles } from "./support/program.ts";
 import { withServer } from "./support/server.ts";
 
@@ -23,6 +23,9 @@ const MATCHES = [
   ["constructor: [{contains: o}]", ['"constructor": "No"'], ['"xy": "o"']],
   ["mcc: [{starts-with: 07}]", ['"mcc": 742'], ['"mcc": 7420']],
   ['merchant: [{starts-with: "SQ "}]', ['"merchant": "sq  *Bar"'], ['"merchant": "Square"']],
+  ['merchant: [{starts-with: " SQ"}]', ['"merchant": "Square"'], []],
+  ["merchant: [1.50]", ['"merchant": "1.50"'], ['"merchant": "1.5"']],
+  ["hour: [23], weekday: [wed]", ['"time": "1969-12-31T23:00Z"'], []],
   ["account-id: [{starts-with: A}]", ['"account-id": "A1"'], ['"account-id": "a1"']],
 ];
 
@@ -78,6 +81,29 @@ Deno.test("where the clocks go back across midnight, a day does not start twice"
     undefined,
     "2010-11-08T03:30:00.000Z",
   ]);
+});
+
+for (const [per, lastDay] of [["month", "2024-01-31"], ["year", "2024-12-31"]]) {
+  Deno.test(`the last day of a ${per} still counts the first`, () => {
+    const rules = rulesOf(`rules: [{violation: cap, max-count: 32, per: ${per}}]`);
+    const last = Array.from({ length: 32 }, (_, n) => buy(n + 1, 0, { time: `${lastDay}T23:${10 + n}Z` }));
+    const all = answers([account(999), buy(1, 0, { time: "2024-01-01T00:00Z" }), ...last], rules);
+    assertEquals(all.flatMap(({ violations }) => violations), ["cap"]);
+  });
+}
+
+Deno.test("a smaller amount gets its own retry-at", () => {
+  const rules = rulesOf("rules: [{violation: daily, max-total: 10, per: day}]");
+  const days = Array.from({ length: 12 }, (_, n) => buy(n === 1 ? 5 : 6, n * DAY));
+  const all = answers([account(999), ...days, buy(9), buy(5)], rules, true).slice(-2);
+  assertEquals(all.map(({ reasons }) => reasons[0]["retry-at"].slice(0, 10)), ["2024-03-21", "2024-03-10"]);
+});
+
+Deno.test("a crowded cap counts only what it applies to", () => {
+  const rules = rulesOf("rules: [{violation: bets, max-count: 1, per: day, when: {mcc: [7995]}}]");
+  const others = Array.from({ length: 96 }, (_, n) => buy(1, n));
+  const all = answers([account(999, { "allow-listed": true }), ...others, buy(1, 99, { mcc: 7995 })], rules);
+  assertEquals(all.at(-1).violations, []);
 });
 
 Deno.test("per takes the place of a built-in rule's window", () => {

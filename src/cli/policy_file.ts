@@ -2,6 +2,7 @@ import { builtInRules } from "../core/rules.ts";
 import type { Rule } from "../core/types.ts";
 import { concat, decodeLines, withoutUtf16 } from "../input/encoding.ts";
 import type { Policy } from "../policy/schema.ts";
+import { foldKey } from "../wire/forms.ts";
 import { Parser } from "../wire/parse.ts";
 import { Failure } from "./failure.ts";
 import { NOT_UTF8, readChunks, warnAbout } from "./files.ts";
@@ -30,7 +31,7 @@ export async function readPolicy(path: string, streams: Streams): Promise<{ text
 
 /** A parser that spends no time on keys that these rules do not declare. */
 export async function parserFor(rules: readonly Pick<Rule, "fields">[]): Promise<Parser> {
-  const wanted = rules.flatMap((rule) => rule.fields ?? []);
+  const wanted = rules.flatMap((rule) => rule.fields ?? []).map(foldKey);
   return wanted.length === 0 ? new Parser() : (await import("../wire/further.ts")).parserOfFurther(wanted);
 }
 

@@ -2,11 +2,10 @@
 import { peek } from "../input/kind.ts";
 import type { Policy } from "../policy/schema.ts";
 import type { Imported } from "../table/operations.ts";
-import { foldKey } from "../wire/forms.ts";
-import { parserOfFurther } from "../wire/further.ts";
 import type { Input, Parser } from "../wire/parse.ts";
 import { Failure } from "./failure.ts";
 import { about, type Batch, checkRoom, readFiles, type Source, sourcesOf } from "./files.ts";
+import { parserFor } from "./policy_file.ts";
 import type { Streams } from "./streams.ts";
 
 const BATCH = 500;
@@ -24,7 +23,7 @@ export async function readTraffic(
   policies: readonly Policy[],
   streams: Streams,
 ): Promise<Traffic> {
-  const parser = parserOfFurther(["fraud", ...policies.flatMap((policy) => policy.fields ?? []).map(foldKey)]);
+  const parser = await parserFor([{ fields: ["fraud"] }, ...policies]);
   const [first, ...others] = sourcesOf(paths, streams);
   const { isTable, bytes } = await peek(first!.chunks);
   const sources = [{ path: first!.path, chunks: bytes }, ...others];

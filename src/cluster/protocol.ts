@@ -3,12 +3,12 @@ import type { Id } from "../core/types.ts";
 
 export const OBJECT = "Account";
 
-/** An operation on its way to a worker. The worker parses it again, so that it trusts no caller. */
+/** An operation on its way to a worker. It goes as text, which workers of every version read. */
 export interface Call {
   readonly text: string;
   /** For an error to name. Older servers send none. */
   readonly line?: number;
-  /** From an `Idempotency-Key`, where the text has none. */
+  /** A transaction's id as the server read it, which may be from an `Idempotency-Key`. */
   readonly transactionId?: string;
   readonly explain: boolean;
 }

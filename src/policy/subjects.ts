@@ -15,7 +15,7 @@ const HOUR_MS = 3_600_000;
 /** From 1 January 1970 on. */
 const WEEKDAYS = ["thu", "fri", "sat", "sun", "mon", "tue", "wed"];
 
-export const SUBJECTS: readonly Subject[] = [
+const SUBJECTS: readonly Subject[] = [
   ...FIELD_LIST.filter((field) => field.rules).map((field): Subject => ({
     ...field,
     reader: () => (transaction) => comparable(transaction, field.name),

@@ -6,21 +6,28 @@ const LOOK_EVERY = 256 * 1024;
 
 let unseen = 0;
 let roomBytes: number | undefined;
-/** Below this, the heap is no fuller than it was found before. */
+/** Below this, the heap is not worth a collection. */
 let watchedBytes = 48 * MB;
-let isFull = false;
+/** While it is full, it is collected for at most a tenth of the time, to see if room has been made. */
+let fullUntilMs: number | undefined;
 
 /** Whether there is too little memory left to keep what these inputs may add. */
 export function isHeapFull(inputs: readonly { readonly text: string }[]): boolean {
+  if (fullUntilMs !== undefined) return performance.now() < fullUntilMs || isFullOnceCollected();
   for (const { text } of inputs) unseen += text.length;
-  if (unseen < LOOK_EVERY) return isFull;
+  if (unseen < LOOK_EVERY) return false;
   unseen = 0;
   const { heapUsed } = Deno.memoryUsage();
-  if (heapUsed < watchedBytes || heapUsed < (roomBytes ??= measureRoom())) return isFull;
+  return heapUsed >= watchedBytes && heapUsed >= (roomBytes ??= measureRoom()) && isFullOnceCollected();
+}
+
+function isFullOnceCollected(): boolean {
+  const startMs = performance.now();
   Reflect.get(globalThis, "gc")?.();
   const liveBytes = Deno.memoryUsage().heapUsed;
-  watchedBytes = liveBytes + 0.1 * roomBytes;
-  return isFull = liveBytes > 0.9 * roomBytes;
+  watchedBytes = liveBytes + 0.1 * roomBytes!;
+  fullUntilMs = liveBytes > 0.9 * roomBytes! ? startMs + 10 * (performance.now() - startMs) : undefined;
+  return fullUntilMs !== undefined;
 }
 
 /** Three quarters of what V8, the machine and any container allow, less what the runtime itself takes. */

@@ -8,10 +8,13 @@ export function inMemory(inForce: () => InForce): Store {
   return {
     decide(inputs, explain) {
       ledger.rules = inForce().rules;
-      if (isHeapFull(inputs) && inputs.some(({ operation }) => ledger.wouldGrow(operation))) {
-        throw new Unavailable("the server's memory is full: it keeps its accounts, but can add nothing to them");
-      }
-      return inputs.map((input) => answerTo(input, ledger.decide(input.operation, explain)));
+      const isFull = isHeapFull(inputs);
+      return inputs.map((input) => {
+        if (isFull && ledger.wouldGrow(input.operation)) {
+          throw new Unavailable("the server's memory is full: it keeps its accounts, but can add nothing to them");
+        }
+        return answerTo(input, ledger.decide(input.operation, explain));
+      });
     },
     lookUp: (id) => answerToLookUp(ledger.account(id)),
     checkHealth() {},

@@ -13,6 +13,9 @@ const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
 const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
 
+/** One account is lost, and the others go on. */
+class Damaged extends Unavailable {}
+
 /** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
 export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const { db } = file;
@@ -33,7 +36,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
   });
 
   function checkPlace(): void {
-    if (!file.isInPlace()) throw new Unavailable("the data file has been moved or removed");
+    if (!file.isInPlace()) throw new Error("it has been moved or removed");
   }
 
   function recover(): void {
@@ -45,14 +48,28 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     try {
       return await commit(work);
     } catch (error) {
-      const { message } = unavailable(error);
-      if (fault !== message) warn(fault = message);
-      throw new Unavailable(`${message}; it is safe to retry with the same transaction-id`);
+      if (error instanceof Damaged) throw error;
+      const { message } = error as Error;
+      if (fault !== message) warn(`the data file failed: ${fault = message}`);
+      throw new Unavailable(`the data file failed: ${message}; it is safe to retry with the same transaction-id`);
+    }
+  }
+
+  function read(key: string): Account | undefined {
+    try {
+      return rows.read(key, inForce().rules);
+    } catch (error) {
+      // Only SQLite's own messages are passed on, since others could quote the account.
+      const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
+      const cause = isOfSqlite ? (error as Error).message : "it is damaged";
+      const message = `the account ${key || "with no id"} cannot be read from the data file: ${cause}`;
+      warn(message);
+      throw new Damaged(message);
     }
   }
 
   function accountAt(key: string): Account | undefined {
-    const account = cache.get(key) ?? rows.read(key, inForce().rules);
+    const account = cache.get(key) ?? read(key);
     if (account) cache.use(key, account);
     return account;
   }
@@ -91,22 +108,9 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
       const receivedMs = Date.now();
       return write(() => inputs.map((input) => answerTo(input, decide(input.operation, explain, receivedMs))));
     },
-    lookUp(id) {
-      try {
-        return answerToLookUp(accountAt(keyOf(id)));
-      } catch (error) {
-        throw unavailable(error);
-      }
-    },
+    lookUp: (id) => answerToLookUp(accountAt(keyOf(id))),
     // A server that is taken out of service gets no operations, so this has to find out when the fault is over.
     checkHealth: () => fault ? write(() => db.exec(PROBE)).then(recover) : undefined,
     close: file.close,
   };
-}
-
-/** Only SQLite's own messages are passed on, since others could quote an account. */
-function unavailable(error: unknown): Unavailable {
-  if (error instanceof Unavailable) return error;
-  const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
-  return new Unavailable(`the data file failed: ${isOfSqlite ? (error as Error).message : "an account is damaged"}`);
 }
