@@ -1,7 +1,7 @@
 // The sections of the benchmark that put a server under load, from 32 connections.
 import { startListener } from "../scripts/processes.ts";
 import { inTurn, megabytes, output, PROGRAM, report, times } from "./measure.ts";
-import { creation, type Operation, purchase, spaced, usual } from "./workload.ts";
+import { creation, joined, type Operation, purchase, spaced, usual } from "./workload.ts";
 
 const SERVE = [PROGRAM, "serve", "--port", "0"];
 /** How long an account with ids remembers. */
@@ -14,8 +14,7 @@ async function load(command: readonly string[], first: Iterable<Operation>, ...a
   const startMs = performance.now();
   await using server = await startListener(command);
   const readyMs = performance.now() - startMs;
-  const lines = Iterator.from(first).map(spaced);
-  for (let body; (body = Array.from({ length: 10_000 }, () => lines.next().value ?? "").join(""));) {
+  for (const body of joined(Iterator.from(first).map(spaced))) {
     await (await fetch(`${server.url}/operations`, { method: "POST", body })).text();
   }
   const text = await output([

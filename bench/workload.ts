@@ -76,11 +76,13 @@ export function asRow([, { "account-id": card, time, merchant, amount }]: Operat
   return `${card},${String(time).replace("T", " ").slice(0, -1)},"${merchant}",$${(Number(amount) / 100).toFixed(2)}\n`;
 }
 
+/** Lines, joined ten thousand at a time. */
+export function* joined(lines: Iterator<string>): Generator<string> {
+  for (let text; (text = Array.from({ length: 10_000 }, () => lines.next().value ?? "").join(""));) yield text;
+}
+
 export function writeLines(path: string, lines: Iterator<string> & Iterable<string>): string {
   Deno.writeTextFileSync(path, "");
-  let batch: string[];
-  while ((batch = Array.from({ length: 10_000 }, () => lines.next().value ?? "")).at(0)) {
-    Deno.writeTextFileSync(path, batch.join(""), { append: true });
-  }
+  for (const text of joined(lines)) Deno.writeTextFileSync(path, text, { append: true });
   return path;
 }

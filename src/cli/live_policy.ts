@@ -1,5 +1,6 @@
 // The policy of a server, which SIGHUP reads again.
 import { builtInRules } from "../core/rules.ts";
+import { statOf } from "../store/stat.ts";
 import type { InForce } from "../store/store.ts";
 import { Failure, linesOf } from "./failure.ts";
 import { readPolicy } from "./policy_file.ts";
@@ -12,7 +13,8 @@ export async function livePolicy(path: string | undefined, streams: Streams): Pr
   async function reload(): Promise<void> {
     try {
       if (path === undefined) throw new Failure("there is no --policy to read again");
-      if (!isRegular(path)) throw new Failure(`cannot read ${path} again: it is gone, or is no regular file`);
+      // A pipe has nothing more to give, and opening it would wait.
+      if (!statOf(path)?.isFile) throw new Failure(`cannot read ${path} again: it is gone, or is no regular file`);
       inForce = await read(path, streams);
       warn(streams, `read ${path} again: policy ${inForce.name} is in force`);
     } catch (error) {
@@ -30,13 +32,4 @@ async function read(path: string, streams: Streams): Promise<InForce> {
   const rules = (await import("../policy/policy.ts")).compile(policy);
   const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text)));
   return { rules, name: hash.toHex().slice(0, 16), text };
-}
-
-/** A pipe has nothing more to give, and opening it would wait. */
-function isRegular(path: string): boolean {
-  try {
-    return Deno.statSync(path).isFile;
-  } catch {
-    return false;
-  }
 }

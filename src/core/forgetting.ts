@@ -1,6 +1,6 @@
 // How long an account remembers. Time is only what operations say, and some say it wrong, so approvals are taken in
 // rounds, and each round forgets by the earliest time in it.
-import { changeTrees, type History, withApproval } from "./history.ts";
+import { changeTrees, type History, sizeOf, withApproval } from "./history.ts";
 import { indexedAround } from "./indexes.ts";
 import { list, put, remove } from "./tree.ts";
 import type { Approval, Rule } from "./types.ts";
@@ -61,8 +61,8 @@ function forgetUpTo(history: History, to: number, rules: readonly Rule[]): Histo
   return { ...history, round: history.round.filter((entry) => entry.at > forgottenMs), past };
 }
 
-function isFull({ round, past }: History): boolean {
-  return round.length + (past.byTime?.size ?? 0) >= MAX_ENTRIES;
+function isFull(history: History): boolean {
+  return sizeOf(history) >= MAX_ENTRIES;
 }
 
 /** How far back the longest window reaches from a time. */

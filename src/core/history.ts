@@ -74,6 +74,11 @@ export function approvedBetween({ history: { round, past } }: Account, fromMs: n
   return all.filter((entry) => entry.weight > 0).map((entry) => entry.approval as Transaction);
 }
 
+/** How many entries it remembers. */
+export function sizeOf({ round, past }: History): number {
+  return round.length + (past.byTime?.size ?? 0);
+}
+
 export function entryWithId({ round, past, ids }: History, id: string): Entry | undefined {
   for (const { at, serial } of placesOf(ids ?? NO_IDS, id)) {
     const entry = round.find((entry) => entry.serial === serial) ?? find(past.byTime, { group: "", at, serial });

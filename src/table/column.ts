@@ -36,19 +36,23 @@ export class Column {
     return this.#codes[row] ?? MAX_SHARED + row - this.#codes.length;
   }
 
-  textOf(code: number): string {
+  textAt(row: number): string {
+    return this.#textOf(this.codeAt(row));
+  }
+
+  #textOf(code: number): string {
     const block = this.#blocks[Math.floor(code / BLOCK)], n = code % BLOCK;
     return block ? block.text.slice(block.starts[n], block.starts[n + 1]) : this.#unjoined[n]!;
   }
 
   /** In the order of their codes. */
   *texts(): Generator<string> {
-    for (let code = 0; code < this.#blocks.length * BLOCK + this.#unjoined.length; code++) yield this.textOf(code);
+    for (let code = 0; code < this.#blocks.length * BLOCK + this.#unjoined.length; code++) yield this.#textOf(code);
   }
 
   /** A text and where it first is, for a message. */
   cite(text: string): string {
-    return `${excerpt(text)} on line ${this.lines.find((_, row) => this.textOf(this.codeAt(row)) === text)}`;
+    return `${excerpt(text)} on line ${this.lines.find((_, row) => this.textAt(row) === text)}`;
   }
 
   /**

@@ -82,11 +82,10 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
     if (row === lines.length) break;
     const fault = centsAt(row) === 0 ? undefined : faultAt(row);
     if (fault) {
-      const texts = columns.get(fault.key)!;
       const column = (): string => written(header.places.get(fault.key)!.map((at) => header.labels[at]!));
       onBadRow(() =>
         `line ${lines[row]}, column ${column()}: ${fault.key} must be ${fault.expected}, got ${
-          excerpt(texts.textOf(texts.codeAt(row)))
+          excerpt(columns.get(fault.key)!.textAt(row))
         }`
       );
     }
@@ -104,7 +103,10 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
 
   function operationOf(row: number, spareId: string): string {
     const amount = centsAt(row)!;
-    const pair = (field?: Values, json = field?.at(row)): string => json ? `${field!.name}: ${json}, ` : "";
+    function pair(field?: Values): string {
+      const json = field?.at(row);
+      return json ? `${field!.name}: ${json}, ` : "";
+    }
     const end = `"amount": ${Math.abs(amount)}, "time": "${new Date(times[row]!).toISOString()}"}}`;
     if (amount > 0) return fields.reduce((text, field) => text + pair(field), '{"transaction": {') + end;
     const id = (uses.get(ids?.at(row)) === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
@@ -144,6 +146,6 @@ function valuesOf(key: string, { columns }: Cells): Values {
     key,
     name: quote(key),
     expected,
-    at: (row) => shared[column.codeAt(row)] ?? jsonOf(column.textOf(column.codeAt(row))),
+    at: (row) => shared[column.codeAt(row)] ?? jsonOf(column.textAt(row)),
   };
 }

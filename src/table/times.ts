@@ -48,13 +48,15 @@ export function readTimes(
 }
 
 function settleOrder(column: Column): Order {
-  const short = column.texts().flatMap((text) => {
+  const [firsts, lasts] = [new Set<string>(), new Set<string>()];
+  for (const text of column.texts()) {
     const [, first, last] = IN_DOUBT.exec(text) ?? [];
-    return first?.length === 2 && last?.length === 2 ? [`${first} ${last}`] : [];
-  });
-  const ends = [...new Set(short)].map((pair) => pair.split(" "));
+    if (first?.length !== 2 || last?.length !== 2) continue;
+    firsts.add(first);
+    lasts.add(last);
+  }
   // A year changes less often than a day does.
-  if (new Set(ends.map(([first]) => first)).size < new Set(ends.map(([, last]) => last)).size) {
+  if (firsts.size < lasts.size) {
     const cited = column.cite(column.texts().find((text) => IN_DOUBT.test(text))!);
     throw new Refusal(
       `${cited} may start with its year; put date-order: ymd, dmy or mdy in a map, and give it as --columns FILE`,

@@ -1,3 +1,4 @@
+import { sizeOf } from "../../core/history.ts";
 import type { Account } from "../../core/types.ts";
 
 const MAX_BYTES = 80_000_000;
@@ -33,6 +34,6 @@ export class Cache {
 }
 
 /** Roughly, for texts of a usual length. */
-function bytesOf({ history: { round, past }, denyList }: Account): number {
-  return 1000 + 500 * (round.length + (past.byTime?.size ?? 0)) + 200 * (denyList?.names.length ?? 0);
+function bytesOf({ history, denyList }: Account): number {
+  return 1000 + 500 * sizeOf(history) + 200 * (denyList?.names.length ?? 0);
 }

@@ -27,8 +27,11 @@ export function groupedCommits(db: DatabaseSync, check: () => void, onEnd: (isCo
       if (db.isTransaction) db.exec("rollback");
       onEnd(false);
       // One damaged account, or one batch that is too large for the disk, must not fail the others.
-      if (jobs.length > 1 && !/locked/.test(String(error))) { for (const job of jobs) run([job]); }
-      else for (const { reject } of jobs) reject(error);
+      const mayPassAlone = jobs.length > 1 && !/locked/.test(String(error));
+      for (const job of jobs) {
+        if (mayPassAlone) run([job]);
+        else job.reject(error);
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 // The data file: its format, and opening it. Every format that was released must go on opening: see testdata/stored/.
 import { DatabaseSync } from "node:sqlite";
+import { statOf } from "../stat.ts";
 
 const FORMAT = 1;
 /** "Auth", in the place that SQLite's header has for a program's mark. */
@@ -68,14 +69,6 @@ export function openToServe(given: string): DataFile {
       db.close();
     },
   };
-}
-
-function statOf(path: string): Deno.FileInfo | undefined {
-  try {
-    return Deno.statSync(path);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Opens a data file that a server may be writing. */
