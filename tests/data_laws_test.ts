@@ -136,7 +136,7 @@ Deno.test("a commit waits for the disk", () =>
   }));
 
 Deno.test("the cache keeps a bounded number of accounts, and those that were used last", () => {
-  const [cache, empty] = [new Cache(), { history: { round: [], past: {} } }];
+  const [cache, empty] = [new Cache(), { history: { round: undefined, past: {} } }];
   const keys = Array.from({ length: 100_000 }, (_, n) => String(n));
   for (const key of keys) {
     cache.use(key, empty);

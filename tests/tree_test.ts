@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { difference, last, list, put, remove, sum } from "../src/core/tree.ts";
+import { cut, difference, list, put, remove, sum } from "../src/core/tree.ts";
 import { forAll } from "./support/generators.ts";
 
 const group = fc.constantFrom("", "a", "b");
@@ -32,7 +32,7 @@ Deno.test("a tree agrees with a plain array, and stays balanced", () =>
 
       const all = inOrder(plain);
       const within = all.filter(({ group, at }) => group === range.group && at >= range.from && at <= range.to);
-      assertEquals([list(tree, range), list(tree, range, 2), last(tree)], [within, within.slice(0, 2), all.at(-1)]);
+      assertEquals([list(tree, range), list(tree, range, 2)], [within, within.slice(0, 2)]);
       assertEquals(["size", "count", "total"].map((measure) => sum(tree, range, measure)), [
         within.length,
         within.filter(({ weight }) => weight > 0).length,
@@ -41,4 +41,14 @@ Deno.test("a tree agrees with a plain array, and stays balanced", () =>
       assertEquals([...difference(tree, before)], all.filter((item) => !earlier.has(item)));
       assert(isBalanced(tree));
     }
+  }));
+
+Deno.test("a cut keeps what is later, in balance, and names the last item that it took", () =>
+  forAll(200, fc.tuple(fc.array(item, { maxLength: 200, size: "max" }), fc.nat(60)), ([items, at]) => {
+    const plain = new Map(items.map((item) => ({ ...item, group: "" })).map((item) => [placeOf(item), item]));
+    const { last, later } = cut([...plain.values()].reduce((tree, item) => put(tree, [item]), undefined), at);
+    const all = inOrder(plain);
+    assertEquals(last, all.findLast((item) => item.at <= at));
+    assertEquals(list(later, { group: "", from: 0, to: 60 }), all.filter((item) => item.at > at));
+    assert(isBalanced(later));
   }));

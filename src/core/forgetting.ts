@@ -1,8 +1,9 @@
 // How long an account remembers. Time is only what operations say, and some say it wrong, so approvals are taken in
 // rounds, and each round forgets by the earliest time in it.
-import { changeTrees, type History, sizeOf, withApproval } from "./history.ts";
-import { indexedAround } from "./indexes.ts";
-import { list, put, remove } from "./tree.ts";
+import { EVER, type History, sizeOf, withApproval, withFiled } from "./history.ts";
+import { indexedAround, reindexed } from "./indexes.ts";
+import { entriesOf, roundOf } from "./round.ts";
+import { cut, list, remove } from "./tree.ts";
 import type { Approval, Rule } from "./types.ts";
 
 /** How late an operation may come, and be sure of a decision. */
@@ -34,7 +35,7 @@ export function remember(
   const roomy = isFull(old) ? makeRoom(old, 1, approval.timeMs, rules) : old;
   if (isFull(roomy)) return undefined;
   const history = withApproval(roomy, approval, weight);
-  return history.round.length < ROUND ? history : endRound(history, rules);
+  return history.round!.size < ROUND ? history : endRound(history, rules);
 }
 
 /** Forgets some `count` of the oldest entries, but none that an operation a day before `nowMs` would need. */
@@ -45,20 +46,23 @@ export function makeRoom(history: History, count: number, nowMs: number, rules: 
 }
 
 function endRound(history: History, rules: readonly Rule[]): History {
-  const { round, past, ids } = history;
+  const { past, ids } = history;
+  const round = entriesOf(history.round);
   const earliestMs = round[0]!.at;
   const reachedMs = Math.max(past.reachedMs, earliestMs);
-  const filed = { ...history, round: [], past: { ...changeTrees(past, put, round, rules), reachedMs } };
+  const filed = { ...history, round: undefined, past: { ...withFiled(past, round, rules), reachedMs } };
   const kept = forgetUpTo(filed, neededFromMs(earliestMs - (ids ? WITH_IDS_MS : DAY_MS), rules) - 1, rules);
   return { ...kept, past: indexedAround(kept.past, round, rules) };
 }
 
 function forgetUpTo(history: History, to: number, rules: readonly Rule[]): History {
-  const old = list(history.past.byTime, { group: "", from: -Infinity, to });
-  if (old.length === 0) return history;
-  const forgottenMs = old.at(-1)!.at;
-  const past = { ...changeTrees(history.past, remove, old, rules), forgottenMs };
-  return { ...history, round: history.round.filter((entry) => entry.at > forgottenMs), past };
+  const { last, later } = cut(history.past.byTime, to);
+  if (!last) return history;
+  const forgottenMs = last.at;
+  let { indexes } = history.past;
+  if (indexes.length > 0) indexes = reindexed(indexes, remove, list(history.past.byTime, { ...EVER, to }), rules);
+  const past = { ...history.past, byTime: later, indexes, forgottenMs };
+  return { ...history, round: roundOf(entriesOf(history.round).filter((entry) => entry.at > forgottenMs)), past };
 }
 
 function isFull(history: History): boolean {

@@ -1,12 +1,12 @@
-// The approvals that an account remembers: the newest few in a list, and all before them in a tree by time.
+// The approvals that an account remembers: the newest few in a chain, and all before them in a tree by time.
 import { type Ids, NO_IDS, placesOf, withId } from "./ids.ts";
 import { type Grouping, type Index, indexOf, reindexed } from "./indexes.ts";
+import { entriesOf, type Round, roundOf, withEntry } from "./round.ts";
 import {
   compare,
   difference,
   find,
   type Item,
-  last,
   list,
   type Measure,
   put,
@@ -24,8 +24,8 @@ export interface Entry extends Item {
 }
 
 export interface History {
-  /** The entries of the round under way, oldest first. When it ends they go into the past, all at once. */
-  readonly round: readonly Entry[];
+  /** The entries of the round under way. When it ends they go into the past, all at once. */
+  readonly round: Round;
   readonly past: Past;
   /** How many entries were ever added, which is the next one's serial. */
   readonly added: number;
@@ -36,7 +36,7 @@ export interface History {
 export interface Past {
   readonly byTime: Tree<Entry>;
   readonly indexes: readonly Index[];
-  /** The time of its newest entry. */
+  /** None of its entries is later. */
   readonly newestMs: number;
   /** A time that has surely come: a whole round of approvals was no earlier. */
   readonly reachedMs: number;
@@ -58,7 +58,7 @@ export interface Tally {
 export const EVER: Range = { group: "", from: -Infinity, to: Infinity };
 
 export const EMPTY_HISTORY: History = {
-  round: [],
+  round: undefined,
   past: { byTime: undefined, indexes: [], newestMs: -Infinity, reachedMs: -Infinity, forgottenMs: -Infinity },
   added: 0,
   ids: undefined,
@@ -69,19 +69,20 @@ export const EMPTY_HISTORY: History = {
  * A rule that calls this must say in its `windowMs` how far it looks.
  */
 export function approvedBetween({ history: { round, past } }: Account, fromMs: number, toMs: number): Transaction[] {
-  const inRound = round.filter((entry) => entry.at >= fromMs && entry.at <= toMs);
+  const inRound = entriesOf(round).filter((entry) => entry.at >= fromMs && entry.at <= toMs);
   const all = [...list(past.byTime, { group: "", from: fromMs, to: toMs }), ...inRound].sort(compare);
   return all.filter((entry) => entry.weight > 0).map((entry) => entry.approval as Transaction);
 }
 
 /** How many entries it remembers. */
 export function sizeOf({ round, past }: History): number {
-  return round.length + (past.byTime?.size ?? 0);
+  return (round?.size ?? 0) + (past.byTime?.size ?? 0);
 }
 
 export function entryWithId({ round, past, ids }: History, id: string): Entry | undefined {
   for (const { at, serial } of placesOf(ids ?? NO_IDS, id)) {
-    const entry = round.find((entry) => entry.serial === serial) ?? find(past.byTime, { group: "", at, serial });
+    const entry = find(past.byTime, { group: "", at, serial }) ??
+      entriesOf(round).find((entry) => entry.serial === serial);
     if (entry?.approval.transactionId === id) return entry;
   }
 }
@@ -100,33 +101,30 @@ export function tallyOf(
 
 /** A tally from one time to another, both included. */
 export function addUp(tally: Tally, from: number, to: number): number {
-  const { history: { round, past }, measure, grouping, tree, group } = tally;
-  const inRound = addEach(round, tally, from, to);
-  if (from > past.newestMs) return inRound;
-  const isMixed = grouping && group === "";
-  const range = { group, from, to };
-  return inRound + (isMixed ? addEach(list(tree, range), tally, from, to) : sum(tree, range, measure));
-}
-
-function addEach(
-  entries: readonly Entry[],
-  { measure, grouping, transaction }: Tally,
-  from: number,
-  to: number,
-): number {
-  let total = 0;
-  for (let n = entries.length - 1; n >= 0 && entries[n]!.at >= from; n--) {
-    const { at, approval, weight } = entries[n]!;
-    if (at <= to && (!grouping || grouping.joins(approval, transaction))) total += weigh(weight, measure);
+  const { round, past } = tally.history;
+  let total = from > past.newestMs ? 0 : addUpPast(tally, { group: tally.group, from, to });
+  for (let link = round; link && link.entry.at >= from; link = link.before) {
+    if (link.entry.at <= to) total += shareOf(link.entry, tally);
   }
   return total;
 }
 
+function addUpPast(tally: Tally, range: Range): number {
+  const isMixed = tally.grouping && tally.group === "";
+  if (!isMixed) return sum(tally.tree, range, tally.measure);
+  return list(tally.tree, range).reduce((total, entry) => total + shareOf(entry, tally), 0);
+}
+
+function shareOf({ approval, weight }: Entry, { measure, grouping, transaction }: Tally): number {
+  return !grouping || grouping.joins(approval, transaction) ? weigh(weight, measure) : 0;
+}
+
 /** The entries of one history that another lacks, or counts for something else. It skips all that the two share. */
 export function* changesIn(history: History, other: History): Generator<Entry, void> {
-  const isNew = (entry: Entry): boolean => !other.round.includes(entry);
+  const otherRound = entriesOf(other.round);
+  const isNew = (entry: Entry): boolean => !otherRound.includes(entry);
   yield* difference(history.past.byTime, other.past.byTime).filter(isNew);
-  yield* history.round.filter((entry) => isNew(entry) && find(other.past.byTime, entry) !== entry);
+  yield* entriesOf(history.round).filter((entry) => isNew(entry) && find(other.past.byTime, entry) !== entry);
 }
 
 export function entryOf(approval: Approval, serial: number, weight: number): Entry {
@@ -135,8 +133,7 @@ export function entryOf(approval: Approval, serial: number, weight: number): Ent
 
 export function withApproval({ round, past, added, ids }: History, approval: Approval, weight: number): History {
   const entry = entryOf(approval, added, weight);
-  const place = round.findLastIndex((other) => other.at <= entry.at) + 1;
-  return { round: round.toSpliced(place, 0, entry), past, added: added + 1, ids: withIdOf(entry, ids, past) };
+  return { round: withEntry(round, entry), past, added: added + 1, ids: withIdOf(entry, ids, past) };
 }
 
 export function withIdOf(entry: Entry, ids: Ids | undefined, past: Past): Ids | undefined {
@@ -147,14 +144,14 @@ export function withIdOf(entry: Entry, ids: Ids | undefined, past: Past): Ids | 
 /** The history in which one of its entries counts for something else. */
 export function reweighed(history: History, old: Entry, weight: number, rules: readonly Rule[]): History {
   const entry = entryOf(old.approval, old.serial, weight);
-  const place = history.round.indexOf(old);
-  if (place >= 0) return { ...history, round: history.round.with(place, entry) };
-  return { ...history, past: changeTrees(history.past, put, [entry], rules) };
+  const inRound = entriesOf(history.round);
+  if (inRound.includes(old)) return { ...history, round: roundOf(inRound.with(inRound.indexOf(old), entry)) };
+  return { ...history, past: withFiled(history.past, [entry], rules) };
 }
 
-/** Puts entries in every tree, or removes them. */
-export function changeTrees(past: Past, change: typeof put, entries: readonly Entry[], rules: readonly Rule[]): Past {
-  const byTime = change(past.byTime, entries);
-  const indexes = reindexed(past.indexes, change, entries, rules);
-  return { ...past, byTime, indexes, newestMs: last(byTime)?.at ?? -Infinity };
+/** Puts entries in every tree. They must be in order. */
+export function withFiled(past: Past, entries: readonly Entry[], rules: readonly Rule[]): Past {
+  const byTime = put(past.byTime, entries);
+  const indexes = reindexed(past.indexes, put, entries, rules);
+  return { ...past, byTime, indexes, newestMs: Math.max(past.newestMs, entries.at(-1)?.at ?? -Infinity) };
 }

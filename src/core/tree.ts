@@ -41,6 +41,14 @@ export function remove<T extends Item>(tree: Tree<T>, items: readonly T[]): Tree
   return edit(tree, items, false);
 }
 
+/** Cuts a tree of one group in two: gives its last item up to `at`, and the tree of all the later ones. */
+export function cut<T extends Item>(tree: Tree<T>, at: number, last?: T): { last: T | undefined; later: Tree<T> } {
+  if (!tree) return { last, later: undefined };
+  if (tree.item.at <= at) return cut(tree.right, at, tree.item);
+  const left = cut(tree.left, at, last);
+  return { last: left.last, later: joined(left.later, tree.item, tree.right) };
+}
+
 /** The items in a range, in order, up to `max` of them. */
 export function list<T extends Item>(tree: Tree<T>, range: Range, max = Infinity, found: T[] = []): T[] {
   const top = topOf(tree, range);
@@ -80,10 +88,6 @@ export function* difference<T extends Item>(tree: Tree<T>, other: Tree<T>): Gene
   yield* difference(tree.right, other);
 }
 
-export function last<T extends Item>(tree: Tree<T>): T | undefined {
-  return tree?.right ? last(tree.right) : tree?.item;
-}
-
 export function find<T extends Item>(tree: Tree<T>, key: Key): T | undefined {
   return nodeAt(tree, key)?.item;
 }
@@ -114,16 +118,23 @@ function edit<T extends Item>(
   start = 0,
   end = items.length,
 ): Tree<T> {
-  if (start === end || (!tree && !puts)) return tree;
-  const item = tree?.item ?? items[(start + end) >> 1]!;
+  if (start === end) return tree;
+  if (!tree) return puts ? built(items, start, end) : undefined;
+  const { item } = tree;
   const middle = placeOf(item, items, start, end);
   const isMet = middle < end && compare(items[middle]!, item) === 0;
-  const left = edit(tree?.left, items, puts, start, middle);
-  const right = edit(tree?.right, items, puts, isMet ? middle + 1 : middle, end);
+  const left = edit(tree.left, items, puts, start, middle);
+  const right = edit(tree.right, items, puts, isMet ? middle + 1 : middle, end);
   if (!isMet) return joined(left, item, right);
   if (puts) return joined(left, items[middle]!, right);
-  const before = last(left);
+  const before = lastOf(left);
   return before ? joined(remove(left, [before]), before, right) : right;
+}
+
+function built<T extends Item>(items: readonly T[], start: number, end: number): Tree<T> {
+  if (start === end) return undefined;
+  const middle = (start + end) >> 1;
+  return node(built(items, start, middle), items[middle]!, built(items, middle + 1, end));
 }
 
 /** The first of some sorted items that is not before `item`. */
@@ -134,6 +145,10 @@ function placeOf(item: Item, items: readonly Item[], start: number, end: number)
   return compare(items[middle]!, item) < 0
     ? placeOf(item, items, middle + 1, end)
     : placeOf(item, items, start, middle);
+}
+
+function lastOf<T extends Item>(tree: Tree<T>): T | undefined {
+  return tree?.right ? lastOf(tree.right) : tree?.item;
 }
 
 function nodeAt<T extends Item>(tree: Tree<T>, key: Key): Tree<T> {

@@ -1,7 +1,8 @@
 // An account as JSON. Every version that was ever released must go on opening: see testdata/stored/.
-import { changeTrees, EMPTY_HISTORY, type Entry, entryOf, EVER, type History, withIdOf } from "../core/history.ts";
+import { EMPTY_HISTORY, type Entry, entryOf, EVER, type History, withFiled, withIdOf } from "../core/history.ts";
 import { NO_IDS } from "../core/ids.ts";
-import { list, put } from "../core/tree.ts";
+import { entriesOf, roundOf } from "../core/round.ts";
+import { list } from "../core/tree.ts";
 import type { Account, Approval, Id } from "../core/types.ts";
 import { FIELD_LIST, looseOf } from "../wire/fields.ts";
 import { DENY_LIST } from "../wire/values.ts";
@@ -40,7 +41,7 @@ interface Version1 extends Omit<Stored, "marks" | "columns" | "rows" | "round"> 
 
 export function store(account: Account): string {
   const rows = list(account.history.past.byTime, EVER).map(rowOf);
-  const round = account.history.round.map(rowOf);
+  const round = entriesOf(account.history.round).map(rowOf);
   return JSON.stringify({ version: VERSION, ...headOf(account), columns: COLUMNS, rows, round } satisfies Stored);
 }
 
@@ -68,13 +69,13 @@ export function accountFrom(head: Head, filed: readonly Entry[], round: readonly
   const { id, activeCard, availableLimit, allowListed, camelCase, transactionCount, marks } = head;
   if (!Number.isSafeInteger(availableLimit)) throw new TypeError("no limit");
   const past = {
-    ...changeTrees(EMPTY_HISTORY.past, put, filed, []),
+    ...withFiled(EMPTY_HISTORY.past, filed, []),
     reachedMs: marks.reachedMs ?? -Infinity,
     forgottenMs: marks.forgottenMs ?? -Infinity,
   };
   let ids = marks.hasIds ? NO_IDS : undefined;
   for (const entry of [...filed, ...round]) ids = withIdOf(entry, ids, past);
-  const history: History = { round, past, added: marks.added, ids };
+  const history: History = { round: roundOf(round), past, added: marks.added, ids };
   const denyList = head.denyList && DENY_LIST.read(head.denyList)!;
   return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount, history };
 }

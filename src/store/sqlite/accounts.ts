@@ -2,6 +2,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { changesIn, EMPTY_HISTORY, entryOf } from "../../core/history.ts";
 import { indexedAround } from "../../core/indexes.ts";
+import { entriesOf } from "../../core/round.ts";
 import type { Account, Id, Rule } from "../../core/types.ts";
 import { quote } from "../../wire/quote.ts";
 import { accountFrom, approvalFrom, type Head, headOf } from "../stored.ts";
@@ -58,7 +59,7 @@ export function accountRows(db: DatabaseSync): AccountRows {
   function write(key: string, account: Account, old: Account | undefined, record: number): void {
     const { history, denyList } = account;
     const before = old?.history ?? EMPTY_HISTORY;
-    const roundFrom = Math.min(history.added, ...history.round.map(({ serial }) => serial));
+    const roundFrom = Math.min(history.added, ...entriesOf(history.round).map(({ serial }) => serial));
     putRow.run(
       key,
       HEAD_TIME,
