@@ -20,6 +20,12 @@ export type Reader = (find: Finder) => Operation | Invalid;
 /** Makes the reader of a transaction's `further`, if it wants any of these unknown keys. */
 export type Further = (keys: readonly Key[]) => ((find: Finder) => Transaction["further"]) | undefined;
 
+/** With no property left out, so that a new one fails to compile until it is read. */
+type Complete<T> = { readonly [Name in keyof Required<T>]: T[Name] };
+
+type Readers<T> = { readonly [Name in keyof Required<T>]: (find: Finder) => T[Name] };
+
+/** Thrown by the reader of a field, and caught by that of its operation. It is no `Error`, whose stack takes time. */
 class Refusal {
   constructor(readonly error: string) {}
 }
@@ -27,36 +33,49 @@ class Refusal {
 /** The reader of all operations that have these keys. The lines of a file share a few, so the keys are sorted out once. */
 export function readerOf(form: Form, keys: readonly Key[], further?: Further): Reader {
   const inside = keys.filter((key) => !key.isBeside);
-  const all = Object.entries(form.fields).map(([name, field]) => ({
-    name,
-    field,
-    spellings: spellingsOf(field, keys),
-  }));
-  const isKnown = (key: Key): boolean =>
-    all.some((step) => step.spellings.includes(key)) || !!form.ignores?.includes(foldKey(key.text));
-  const unknown = inside.filter((key) => !isKnown(key));
+  const known = Object.values(form.fields).flatMap((field) => spellingsOf(field, keys));
+  const unknown = inside.filter((key) => !known.includes(key) && !form.ignores?.includes(foldKey(key.text)));
   if (unknown[0] && !form.isOpen) return () => refuseUnknown(form, unknown[0]!);
-
-  const steps = all.filter(({ field, spellings }) => spellings.length > 0 || field.absent === "never")
-    .map(({ name, field, spellings }) => ({ name, read: fieldReader(field, spellings) }));
-  const readFurther = form.hasFurther && further?.(unknown);
-  if (readFurther) steps.push({ name: "further", read: readFurther });
   const strays = form.kind === "update" ? keys.filter((key) => key.isBeside && isSetting(key)) : [];
-  const blank = Object.fromEntries([
-    ["kind", form.kind],
-    ...all.map(({ name }) => [name, undefined]),
-    ...steps.map(({ name }) => [name, undefined]),
-    ...Object.entries(form.fromKeys?.(inside.map((key) => key.text)) ?? {}),
-  ]);
+
+  const read: Record<string, (find: Finder) => unknown> = { kind: () => form.kind };
+  for (const [name, field] of Object.entries(form.fields)) read[name] = fieldReader(field, spellingsOf(field, keys));
+  const fromKeys = form.fromKeys?.(inside.map((key) => key.text)) ?? {};
+  for (const [name, value] of Object.entries(fromKeys)) read[name] = () => value;
+  if (form.hasFurther) read.further = further?.(unknown) ?? (() => undefined);
+  const build = form.kind === "transaction" ? transactionFrom : operationFrom;
+
   return (find) => {
     for (const stray of strays) if (find(stray) !== null) return refuseStray(form, stray);
-    const operation = { ...blank };
-    for (const step of steps) {
-      const value = step.read(find);
-      if (value instanceof Refusal) return { error: value.error };
-      operation[step.name] = value;
+    try {
+      const operation = build(read as never, find);
+      return form.finish ? form.finish(operation as never) : operation;
+    } catch (fault) {
+      if (fault instanceof Refusal) return { error: fault.error };
+      throw fault;
     }
-    return form.finish ? form.finish(operation as never) : operation;
+  };
+}
+
+function operationFrom(read: Readers<Operation>, find: Finder): Operation {
+  const operation: Record<string, unknown> = {};
+  for (const [name, readOne] of Object.entries(read)) operation[name] = readOne(find);
+  return operation as unknown as Operation;
+}
+
+/** The same for nearly every line of a file, where a literal is quicker to make and smaller to keep. */
+function transactionFrom(read: Readers<Transaction>, find: Finder): Complete<Omit<Transaction, "loose">> {
+  return {
+    kind: "transaction",
+    accountId: read.accountId(find),
+    transactionId: read.transactionId(find),
+    merchant: read.merchant(find),
+    amount: read.amount(find),
+    timeMs: read.timeMs(find),
+    mcc: read.mcc(find),
+    country: read.country(find),
+    further: read.further(find),
+    hasBareId: read.hasBareId(find),
   };
 }
 
@@ -66,27 +85,24 @@ function spellingsOf(field: Field, keys: readonly Key[]): Key[] {
   return [...named(field.alias, false), ...named(field.key, false), ...named(field.beside && field.key, true)];
 }
 
-/** Reads the one value of all the spellings of a field, or gives a refusal. */
-function fieldReader(field: Field, [key, ...others]: readonly Key[]): (find: Finder) => unknown {
+/** Reads the one value of all the spellings of a field. */
+function fieldReader(field: Field, spellings: readonly Key[]): (find: Finder) => unknown {
   const { absent, value: { read, expected } } = field;
-  const missing = absent === "never" ? new Refusal(`${nameOf(field)} is missing: it must be ${expected}`) : undefined;
+  const [key, ...others] = spellings;
+  if (!key) return absent === "never" ? () => refuse(field, `is missing: it must be ${expected}`) : () => undefined;
   const readOne = (json: unknown): unknown =>
     read(json) ?? (isAbsent(json, field) ? undefined : refuseValue(field, json));
-  if (!key) return () => missing;
   if (others.length === 0) return (find) => readOne(find(key));
 
-  const all = [key, ...others];
-  const inside = field.beside === "if not inside" ? all.filter((key) => !key.isBeside) : all;
-  const beside = all.filter((key) => !inside.includes(key));
+  const inside = field.beside === "if not inside" ? spellings.filter((key) => !key.isBeside) : spellings;
+  const beside = spellings.filter((key) => !inside.includes(key));
   return (find) => {
-    const isInside = inside.some((key) => find(key) !== null);
-    const given = (isInside || beside.length === 0 ? inside : beside).map(find).filter((json) =>
-      !isAbsent(json, field)
-    );
-    const values = given.map(readOne);
-    const odd = values.findIndex((value) => value instanceof Refusal || asText(value) !== asText(values[0]));
-    if (odd < 0 || values[odd] instanceof Refusal) return values[Math.max(odd, 0)];
-    return new Refusal(`${nameOf(field)} must have one value, got ${show(given[0])} and ${show(given[odd])}`);
+    const chosen = beside.length === 0 || inside.some((key) => find(key) !== null) ? inside : beside;
+    const [first, ...rest] = chosen.map(find).filter((json) => !isAbsent(json, field));
+    if (first === undefined) return undefined;
+    const value = readOne(first);
+    const odd = rest.find((json) => asText(readOne(json)) !== asText(value));
+    return odd === undefined ? value : refuse(field, `must have one value, got ${show(first)} and ${show(odd)}`);
   };
 }
 
@@ -108,13 +124,13 @@ function refuseUnknown({ key, fields, ignores = [] }: Form, unknown: Key): Inval
   return { error: `${key} takes ${[...known, ...ignores].join(", ")} and account-id, got ${excerpt(unknown.text)}` };
 }
 
-function refuseValue(field: Field, json: unknown): Refusal {
+function refuseValue(field: Field, json: unknown): never {
   const { expected, hint } = field.value;
-  return new Refusal(`${nameOf(field)} must be ${`${expected} ${hint?.(json) ?? ""}`.trimEnd()}, got ${show(json)}`);
+  return refuse(field, `must be ${`${expected} ${hint?.(json) ?? ""}`.trimEnd()}, got ${show(json)}`);
 }
 
-function nameOf({ alias, key }: Field): string {
-  return alias ?? key;
+function refuse({ alias, key }: Field, complaint: string): never {
+  throw new Refusal(`${alias ?? key} ${complaint}`);
 }
 
 function asText(value: unknown): string {
