@@ -5,7 +5,8 @@ export const CR = 0x0d;
 
 export const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
 
-const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const lenient = new TextDecoder("utf-8", { ignoreBOM: true });
+const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Turns a stream that starts with a UTF-16 byte-order mark into UTF-8, and passes any other through. */
 export async function* withoutUtf16(bytes: Bytes): AsyncGenerator<Uint8Array> {
@@ -40,9 +41,13 @@ export function decodeLines(bytes: Uint8Array, onWindows1252?: () => void): stri
   return text;
 }
 
+/** Gives nothing for bytes that are not valid UTF-8. */
 export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  // The lenient decoder is much the quicker. It shows a fault as U+FFFD, which valid text may hold too.
+  const text = lenient.decode(bytes);
+  if (!text.includes("\ufffd")) return text;
   try {
-    return utf8.decode(bytes);
+    return strict.decode(bytes);
   } catch {
     return undefined;
   }

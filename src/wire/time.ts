@@ -1,17 +1,18 @@
-import { digits } from "./text.ts";
-
 const DATE = /(\d{4})(?:-\s?(\d\d)-\s?(\d\d)|(\d\d)(\d\d)(?=T))/;
 const TIME = /(\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d{1,3})\d*)?)?/;
 const ZONE = /\s?(?:Z|UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)/;
 const ISO_8601 = new RegExp(`^${DATE.source}[T\\s]${TIME.source}(?:${ZONE.source})?$`, "i");
-const USUAL = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3,})?Z?$/;
+/** The usual way to write a time, with a 0 for each digit. */
+const USUAL = new TextEncoder().encode("0000-00-00T00:00:00.000000000");
+const [ZERO, NINE, SPACE, T, Z] = [0x30, 0x39, 0x20, 0x54, 0x5a];
 const ANY_CLOCK = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:[.,]\d{1,3})?)?)(?:(?<=[.,]\d{3})\d+)?/;
 /** Go writes the zone's abbreviation after the offset, and may add a reading of its monotonic clock. */
 const OFFSET = /(?: ?(Z|UTC|[+-]\d\d(?::?\d\d){0,2})(?: (?:[A-Z]{1,6}|[+-]\d{2,4})(?: m=[+-][\d.]+)?)?)?/;
 const RARE = new RegExp(`${ANY_CLOCK.source}${OFFSET.source}((?:\\[[^\\]]+\\])*)$`, "i");
 const UNIX_TIME = /^(\d+)(?:\.(\d+))?$/;
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-const DAYS_TO_1970 = 719_468;
+/** From March of the year -400, so that no count is negative. */
+const DAYS_TO_1970 = 865_565;
 const YEAR_2000_MS = Date.UTC(2000, 0);
 const YEAR_2200_MS = Date.UTC(2200, 0);
 
@@ -19,8 +20,7 @@ const YEAR_2200_MS = Date.UTC(2200, 0);
 export function parseTime(value: unknown): number | undefined {
   if (typeof value === "number") return parseUnix(String(value));
   if (typeof value !== "string") return undefined;
-  const usualMs = USUAL.test(value) ? parseUsual(value) : undefined;
-  return usualMs ?? parseIso(value.trim()) ?? parseUnix(value.trim()) ?? parseRare(value.trim());
+  return parseUsual(value) ?? parseIso(value.trim()) ?? parseUnix(value.trim()) ?? parseRare(value.trim());
 }
 
 /** In UTC, unless that takes it out of the years 0000 to 9999, which only the offset that it came with can have done. */
@@ -37,9 +37,9 @@ export function timeOf(year: number, month: number, day: number, clockMs: number
   const length = month === 2 && isLeap ? 29 : MONTH_DAYS[month - 1] ?? 0;
   if (clockMs === undefined || day < 1 || day > length) return undefined;
   // Years are counted from March, so that a leap day comes last. This takes a fifth of the time of Date.UTC.
-  const years = month > 2 ? year : year - 1;
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  const sinceMarch = Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 1;
+  const years = (month > 2 ? year : year - 1) + 400;
+  const leapDays = quotient(years, 4) - quotient(years, 100) + quotient(years, 400);
+  const sinceMarch = quotient(153 * ((month + 9) % 12) + 2, 5) + day - 1;
   return (years * 365 + leapDays + sinceMarch - DAYS_TO_1970) * 86_400_000 + clockMs;
 }
 
@@ -49,11 +49,22 @@ export function clockOf(hour: number, minute: number, second: number, ms: number
   return ((hour * 60 + minute) * 60 + second) * 1000 + ms;
 }
 
-/** Each part has its fixed place here, which saves cutting them out. */
+/** Checks and reads in one pass, which takes half the time of a regular expression and its parts. */
 function parseUsual(text: string): number | undefined {
-  const ms = text[19] === "." ? digits(text, 20, 23) : 0;
-  const clockMs = clockOf(digits(text, 11, 13), digits(text, 14, 16), digits(text, 17, 19), ms);
-  return timeOf(digits(text, 0, 4), digits(text, 5, 7), digits(text, 8, 10), clockMs);
+  const end = text.charCodeAt(text.length - 1) === Z ? text.length - 1 : text.length;
+  if (end !== 19 && (end < 23 || end > USUAL.length)) return undefined;
+  let date = 0, clock = 0, ms = 0;
+  for (let at = 0; at < end; at++) {
+    const code = text.charCodeAt(at);
+    if (USUAL[at] !== ZERO) {
+      if (code !== USUAL[at] && !(code === SPACE && USUAL[at] === T)) return undefined;
+    } else if (code < ZERO || code > NINE) return undefined;
+    else if (at < 10) date = date * 10 + (code - ZERO);
+    else if (at < 19) clock = clock * 10 + (code - ZERO);
+    else if (at < 23) ms = ms * 10 + (code - ZERO);
+  }
+  const clockMs = clockOf(quotient(clock, 10_000), quotient(clock, 100) % 100, clock % 100, ms);
+  return timeOf(quotient(date, 10_000), quotient(date, 100) % 100, date % 100, clockMs);
 }
 
 function parseIso(text: string): number | undefined {
@@ -88,4 +99,9 @@ function parseUnix(text: string): number | undefined {
   const [, whole, decimals = ""] = UNIX_TIME.exec(text) ?? [];
   return [Number(whole), Number(whole + decimals.padEnd(3, "0").slice(0, 3))]
     .find((timeMs) => timeMs >= YEAR_2000_MS && timeMs < YEAR_2200_MS);
+}
+
+/** For small whole numbers that are not negative, where it is much quicker than `Math.floor`. */
+function quotient(dividend: number, divisor: number): number {
+  return (dividend / divisor) | 0;
 }

@@ -21,19 +21,16 @@ export interface Value<T> {
 
 const MAX_CHARACTERS = 1024;
 const MAX_DENIED = 1000;
-const MAY_COMBINE = /[\u0300-\uffff]/;
+const SPACE = 0x20;
 const BLANKS = /[\s\x85\u180e\u200b]+/g;
 const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
-/** Saves most names the time of replacing nothing. */
-const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
-export const foldName = (name: string): string =>
-  (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+export const foldName = (name: string): string => (isPlain(name) ? name : name.normalize("NFC")).trim().toLowerCase();
 
 /** Some letters combine with their accent only in lower case. */
 const loosenName = (name: string): string =>
-  MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
+  isPlain(name) ? name : name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim();
 
 export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
 export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };
@@ -118,4 +115,16 @@ function moneyHint(json: unknown): string | undefined {
 export function isText(json: unknown): json is string {
   if (typeof json !== "string" || json.length > 2 * MAX_CHARACTERS) return false;
   return json.length <= MAX_CHARACTERS || [...json].length <= MAX_CHARACTERS;
+}
+
+/** Printable Latin with single spaces, as most names are. That has nothing to normalize, and nothing to loosen. */
+function isPlain(name: string): boolean {
+  let before = 0;
+  for (let at = 0; at < name.length; at++) {
+    const code = name.charCodeAt(at);
+    const isLatin = code < 0x7f ? code >= SPACE : code > 0xa0 && code < 0x250;
+    if (!isLatin || (code === SPACE && before === SPACE)) return false;
+    before = code;
+  }
+  return true;
 }
