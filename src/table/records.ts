@@ -1,5 +1,5 @@
 // Lines to rows of cells. Papa Parse gets one row at a time, so that a stray quote spoils no other.
-import Papa from "papaparse";
+import Papa from "papaparse/papaparse.min.js";
 import { Refusal } from "./refusal.ts";
 
 const MAX_COLUMNS = 1000;
