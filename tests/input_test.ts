@@ -89,6 +89,11 @@ Deno.test("each line has its own encoding", async () => {
   assertEquals(inputs.map(({ operation }) => operation.denyList.names), [["€é"], ["€é"]]);
 });
 
+Deno.test("a replacement character in valid UTF-8 is no sign of another encoding", async () => {
+  const [{ operation }] = await read('{"deny-list": ["é\ufffd"]}');
+  assertEquals(operation.denyList.names, ["é\ufffd"]);
+});
+
 Deno.test("input split at any byte gives the same answers", async () => {
   const text = `\ufeff${JSON.stringify(account(9, { "deny-list": ["😀é"] }))}\r\n${good}\r\nx\r${pretty}\n`;
   const bigEndian = Uint8Array.from(text.split("").flatMap((unit) => [unit.charCodeAt(0) >> 8, unit.charCodeAt(0)]));

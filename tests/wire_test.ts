@@ -215,8 +215,8 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
     const parser = parserOfFurther();
     let accepted = 0;
     const change = fc.tuple(fc.nat(), fc.constantFrom("", ...'"\\09.e-,}] \t'));
-    await forAll(1200, valuesFor(layout), fc.constantFrom(0, 1), change, (json, indent, [place, char]) => {
-      const line = JSON.stringify(json, null, indent).replaceAll("\n", "");
+    await forAll(1200, valuesFor(layout), fc.constantFrom("", " "), change, (json, gap, [place, char]) => {
+      const line = JSON.stringify(json, null, gap).replace(/\n */g, gap);
       const at = place % line.length;
       parser.text(line);
       for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
@@ -235,3 +235,21 @@ Deno.test("every time that Date writes is read back", () =>
     const monthEnd = text.replace(/-\d\dT/, "-29T");
     assertEquals(parseTime(monthEnd) !== undefined, new Date(monthEnd).getUTCDate() === 29);
   }));
+
+Deno.test("a usual time with one character changed is read as it is after a blank, which takes the general way", () => {
+  const usual = [
+    "2024-02-29T23:59:59",
+    "1969-12-31 00:10:09Z",
+    "0000-01-01T12:00:00.123Z",
+    "2100-02-28T19:30:45.123456789",
+  ];
+  for (const text of usual) {
+    assert(parseTime(text) !== undefined, text);
+    for (let at = 0; at <= text.length; at++) {
+      for (const char of ["", ..."0123469/:-+.,TZtz \u0130\u0660"]) {
+        const changed = text.slice(0, at) + char + text.slice(at + 1);
+        assertEquals(parseTime(changed), parseTime(" " + changed), changed);
+      }
+    }
+  }
+});

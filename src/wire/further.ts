@@ -5,7 +5,6 @@ import { isObject, RoundedNumber } from "./json.ts";
 import { Parser } from "./parse.ts";
 import { excerpt } from "./quote.ts";
 import { type Finder, type Key, show } from "./reader.ts";
-import { detached } from "./text.ts";
 import { foldName, isText } from "./values.ts";
 
 /** A parser that keeps the further fields with these folded keys, or else all of them for the core to choose from. */
@@ -60,5 +59,5 @@ function textOf(json: unknown): string | undefined {
   }
   if (json === null || typeof json === "boolean") return String(json ?? "");
   // Twice, since some letters combine with their accent only in lower case.
-  return isText(json) ? detached(foldName(foldName(json))) : undefined;
+  return isText(json) ? foldName(foldName(json)) : undefined;
 }

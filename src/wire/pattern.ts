@@ -29,11 +29,12 @@ export type Pattern = (line: string) => Finder | undefined;
 export function patternOf(name: string, keys: readonly Key[]): Pattern | undefined {
   const inside = keys.filter((key) => !key.isBeside);
   if (inside.length === 0 || keys.length > MAX_KEYS || !keys.every((key) => /^[\w -]*$/.test(key.text))) return;
+  // Programs write one space or none, and allowing for more takes a sixth longer.
   const pairs = keys.map((key) => {
-    const opening = key === inside[0] ? `"${name}" *: *\\{ *` : "";
-    return `${opening}"${key.text}" *: *${VALUE} *${key === inside.at(-1) ? "\\} *" : ""}`;
+    const opening = key === inside[0] ? `"${name}" ?: ?\\{ ?` : "";
+    return `${opening}"${key.text}" ?: ?${VALUE}${key === inside.at(-1) ? " ?\\}" : ""}`;
   });
-  const pattern = new RegExp(`^[ \\t]*\\{ *${pairs.join(", *")}\\} *$`);
+  const pattern = new RegExp(`^[ \\t]*\\{ ?${pairs.join(" ?, ?")} ?\\} *$`);
 
   return (line) => {
     const match = line.length <= MAX_LINE ? pattern.exec(line) : null;

@@ -21,16 +21,23 @@ export interface Value<T> {
 
 const MAX_CHARACTERS = 1024;
 const MAX_DENIED = 1000;
-const SPACE = 0x20;
+const MAY_COMBINE = /[\u0300-\uffff]/;
 const BLANKS = /[\s\x85\u180e\u200b]+/g;
 const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
+/** Saves most names the time of replacing nothing. */
+const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
-export const foldName = (name: string): string => (isPlain(name) ? name : name.normalize("NFC")).trim().toLowerCase();
+export function foldName(name: string): string {
+  const trimmed = (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim();
+  const folded = trimmed.toLowerCase();
+  // One that has changed is a copy already.
+  return folded === trimmed ? detached(folded) : folded;
+}
 
 /** Some letters combine with their accent only in lower case. */
 const loosenName = (name: string): string =>
-  isPlain(name) ? name : name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim();
+  MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
 
 export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
 export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };
@@ -69,7 +76,7 @@ export const TEXT_ID: Value<string> = {
 export const NAME: Value<string> = {
   expected: "a name of 1 to 1,024 characters",
   schema: TEXT_SCHEMA,
-  read: (json) => isText(json) && detached(foldName(json)) || undefined,
+  read: (json) => isText(json) && foldName(json) || undefined,
   loosen: loosenName,
 };
 
@@ -115,16 +122,4 @@ function moneyHint(json: unknown): string | undefined {
 export function isText(json: unknown): json is string {
   if (typeof json !== "string" || json.length > 2 * MAX_CHARACTERS) return false;
   return json.length <= MAX_CHARACTERS || [...json].length <= MAX_CHARACTERS;
-}
-
-/** Printable Latin with single spaces, as most names are. That has nothing to normalize, and nothing to loosen. */
-function isPlain(name: string): boolean {
-  let before = 0;
-  for (let at = 0; at < name.length; at++) {
-    const code = name.charCodeAt(at);
-    const isLatin = code < 0x7f ? code >= SPACE : code > 0xa0 && code < 0x250;
-    if (!isLatin || (code === SPACE && before === SPACE)) return false;
-    before = code;
-  }
-  return true;
 }
