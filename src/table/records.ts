@@ -1,4 +1,5 @@
 // Lines to rows of cells. Papa Parse gets one row at a time, so that a stray quote spoils no other.
+// Its main file calls `require`, for which the bundler would make every command load `node:module` at start-up.
 import Papa from "papaparse/papaparse.min.js";
 import { Refusal } from "./refusal.ts";
 

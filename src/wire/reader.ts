@@ -57,9 +57,9 @@ export function readerOf(form: Form, keys: readonly Key[], further?: Further): R
   };
 }
 
-function operationFrom(read: Readers<Operation>, find: Finder): Operation {
+function operationFrom(read: Record<string, (find: Finder) => unknown>, find: Finder): Operation {
   const operation: Record<string, unknown> = {};
-  for (const [name, readOne] of Object.entries(read)) operation[name] = readOne(find);
+  for (const name in read) operation[name] = read[name]!(find);
   return operation as unknown as Operation;
 }
 
