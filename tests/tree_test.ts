@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
-import { cut, difference, list, put, remove, sum } from "../src/core/tree.ts";
+import { cut, difference, lastOver, list, put, remove, sum } from "../src/core/tree.ts";
 import { forAll } from "./support/generators.ts";
 
 const group = fc.constantFrom("", "a", "b");
@@ -38,6 +38,10 @@ Deno.test("a tree agrees with a plain array, and stays balanced", () =>
         within.filter(({ weight }) => weight > 0).length,
         within.reduce((total, { weight }) => total + weight, 0),
       ]);
+      const totalFrom = (index) => within.slice(index).reduce((total, { weight }) => total + weight, 0);
+      for (const max of [0, 3, 20]) {
+        assertEquals(lastOver(tree, range, "total", max), within.findLast((_, index) => totalFrom(index) > max));
+      }
       assertEquals([...difference(tree, before)], all.filter((item) => !earlier.has(item)));
       assert(isBalanced(tree));
     }

@@ -7,6 +7,7 @@ import {
   difference,
   find,
   type Item,
+  lastOver,
   list,
   type Measure,
   put,
@@ -109,10 +110,23 @@ export function addUp(tally: Tally, from: number, to: number): number {
   return total;
 }
 
+/** The latest time from which a tally up to `to` is over `room`. It must be so from `from`. */
+export function overSince(tally: Tally, room: number, from: number, to: number): number {
+  const { group, measure } = tally;
+  const range = { group, from, to };
+  const unsorted = [...isMixed(tally) ? list(tally.tree, range) : [], ...entriesOf(tally.history.round)];
+  const own = unsorted.filter((entry) => shareOf(entry, tally) > 0).map((entry) => ({ ...entry, group })).sort(compare);
+  return lastOver(put(isMixed(tally) ? undefined : tally.tree, own), range, measure, room)!.at;
+}
+
 function addUpPast(tally: Tally, range: Range): number {
-  const isMixed = tally.grouping && tally.group === "";
-  if (!isMixed) return sum(tally.tree, range, tally.measure);
+  if (!isMixed(tally)) return sum(tally.tree, range, tally.measure);
   return list(tally.tree, range).reduce((total, entry) => total + shareOf(entry, tally), 0);
+}
+
+/** Whether its tree holds other groups' entries too, under the same key. */
+function isMixed({ grouping, group }: Tally): boolean {
+  return grouping !== undefined && group === "";
 }
 
 function shareOf({ approval, weight }: Entry, { measure, grouping, transaction }: Tally): number {

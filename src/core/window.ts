@@ -1,5 +1,5 @@
 import { capRule, type WindowLimit, type Windows } from "./cap.ts";
-import { addUp, type Tally } from "./history.ts";
+import { addUp, overSince, type Tally } from "./history.ts";
 import type { Rule } from "./types.ts";
 
 /** Makes a rule that is broken if any window that holds the transaction, however late it comes, would go over. */
@@ -32,8 +32,7 @@ function sliding(windowMs: number): Windows {
 
     overUntil(tally, room, timeMs) {
       const endMs = firstOver(tally, room, timeMs)!;
-      const hasLetEnoughGo = (laterMs: number): boolean => addUp(tally, laterMs - windowMs, endMs) <= room;
-      return least(endMs, endMs + windowMs + 1, hasLetEnoughGo);
+      return overSince(tally, room, endMs - windowMs, endMs) + windowMs + 1;
     },
   };
 }
