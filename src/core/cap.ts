@@ -30,8 +30,8 @@ export interface Windows {
   isOver(tally: Tally, room: number, timeMs: number): boolean;
   /** What the fullest window that holds this time has in it. */
   fullest(tally: Tally, timeMs: number): number;
-  /** For a time that is over, a later one before which all are. */
-  overUntil(tally: Tally, room: number, timeMs: number): number;
+  /** If this time is over, a later one before which all are. */
+  overUntil(tally: Tally, room: number, timeMs: number): number | undefined;
 }
 
 export function capRule(limit: WindowLimit, windows: Windows): Rule {
@@ -54,8 +54,7 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
     const room = max - weight;
     if (room < 0) return { observed, limit: max };
 
-    const skip = (timeMs: number): number | undefined =>
-      windows.isOver(tally, room, timeMs) ? windows.overUntil(tally, room, timeMs) : undefined;
+    const skip = (timeMs: number): number | undefined => windows.overUntil(tally, room, timeMs);
     const question = JSON.stringify([account.id, grouping?.keyOf(transaction), room]);
     return { observed, limit: max, retryAtMs: findOpening(question, account.history, transaction.timeMs, skip) };
   };

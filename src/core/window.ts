@@ -31,8 +31,8 @@ function sliding(windowMs: number): Windows {
     },
 
     overUntil(tally, room, timeMs) {
-      const endMs = firstOver(tally, room, timeMs)!;
-      return overSince(tally, room, endMs - windowMs, endMs) + windowMs + 1;
+      const endMs = firstOver(tally, room, timeMs);
+      return endMs === undefined ? undefined : overSince(tally, room, endMs - windowMs, endMs) + windowMs + 1;
     },
   };
 }

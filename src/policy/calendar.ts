@@ -19,7 +19,7 @@ export function calendarRule(limit: Omit<WindowLimit, "windowMs">, period: Perio
   return capRule({ ...limit, windowMs: MAX_DAYS[period] * DAY_MS }, {
     fullest,
     isOver: (tally, room, timeMs) => fullest(tally, timeMs) > room,
-    overUntil: (_tally, _room, timeMs) => periodAt(timeMs).toMs + 1,
+    overUntil: (tally, room, timeMs) => fullest(tally, timeMs) > room ? periodAt(timeMs).toMs + 1 : undefined,
   });
 }
 
