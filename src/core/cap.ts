@@ -65,7 +65,9 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
 /** None, if the cap counts all transactions. */
 function groupingOf({ same = [], appliesTo, windowMs }: WindowLimit): Grouping | undefined {
   if (same.length === 0 && !appliesTo) return undefined;
-  const traits = same.map((field): Trait => typeof field === "string" ? (of) => comparable(of, field) : field);
+  // Amounts differ most often, and are the quickest to compare.
+  const traits = [...same.filter((field) => field === "amount"), ...same.filter((field) => field !== "amount")]
+    .map((field): Trait => typeof field === "string" ? (of) => comparable(of, field) : field);
   const counts = appliesTo ?? (() => true);
   return {
     id: {},
