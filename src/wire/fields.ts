@@ -58,12 +58,13 @@ export const FIELDS: Table<Fields> = {
 export const FIELD_LIST: readonly (Field & { readonly name: FieldName })[] = Object.entries(FIELDS)
   .map(([name, field]) => ({ ...field, name: name as FieldName }));
 
-const LOOSE_FIELDS = FIELD_LIST.filter((field) => field.value.loosen);
+/** Those that rules may compare in another form than the one that is read. */
+export const LOOSE_FIELDS = FIELD_LIST.filter((field) => field.value.loosen);
 
 /** A transaction's `loose`: those of its fields that rules compare in another form, if there are any. */
-export function looseOf(fields: Partial<Fields>): Partial<Fields> | undefined {
+export function looseOf(fields: Partial<Fields>, among = LOOSE_FIELDS): Partial<Fields> | undefined {
   let loose: Partial<Fields> | undefined;
-  for (const { name, value } of LOOSE_FIELDS) {
+  for (const { name, value } of among) {
     const given = fields[name];
     const form = given === undefined ? given : value.loosen!(given);
     if (form !== given) loose = { ...loose, [name]: form };

@@ -1,16 +1,6 @@
 // The operations as they are written: the key of each, and its fields.
-import type {
-  Creation,
-  Credit,
-  Invalid,
-  Operation,
-  Reversal,
-  Settings,
-  Settlement,
-  Transaction,
-  Update,
-} from "../core/types.ts";
-import { type Field, FIELDS, looseOf, type Table } from "./fields.ts";
+import type { Creation, Credit, Invalid, Operation, Reversal, Settings, Transaction, Update } from "../core/types.ts";
+import { type Field, FIELDS, type Table } from "./fields.ts";
 import { BOOLEAN, DENY_LIST, LIMIT } from "./values.ts";
 
 export interface Form {
@@ -30,8 +20,8 @@ export interface Form {
   readonly isBare?: boolean;
   /** What follows from the keys inside it alone, as they were written. */
   readonly fromKeys?: (keys: readonly string[]) => Partial<Creation> | Partial<Transaction>;
-  /** Has the last word, once each field is good. */
-  readonly finish?: (read: never) => Operation | Invalid;
+  /** Why an operation is invalid though each of its fields is good, if it is. */
+  readonly refuse?: (read: never) => Invalid | undefined;
 }
 
 type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
@@ -45,10 +35,6 @@ const purchase = {
   isOpen: true,
   hasFurther: true,
   fromKeys: (keys: readonly string[]) => ({ hasBareId: keys.some((key) => foldKey(key) === "id") }),
-  finish(read: Transaction | Settlement): Operation {
-    const loose = looseOf(read);
-    return loose ? { ...read, loose } : read;
-  },
 };
 
 export const SETTINGS: Table<Settings> = {
@@ -76,10 +62,10 @@ export const FORMS: readonly Form[] = [
     key: "update",
     kind: "update",
     fields: { accountId, ...SETTINGS } satisfies FieldsOf<Update>,
-    finish: (update: Update) =>
+    refuse: (update: Update) =>
       (update.activeCard ?? update.allowListed ?? update.denyList) === undefined
         ? { error: "update must set active-card, allow-listed or deny-list, got none of them" }
-        : update,
+        : undefined,
   },
   {
     key: "allow-list",

@@ -1,6 +1,6 @@
 // From raw values to an operation. Every layout of every operation is checked and built here, and nowhere else.
 import type { Invalid, Operation, Transaction } from "../core/types.ts";
-import type { Field } from "./fields.ts";
+import { type Field, LOOSE_FIELDS, looseOf } from "./fields.ts";
 import { foldKey, type Form, SETTINGS } from "./forms.ts";
 import { RoundedNumber } from "./json.ts";
 import { excerpt } from "./quote.ts";
@@ -44,12 +44,14 @@ export function readerOf(form: Form, keys: readonly Key[], further?: Further): R
   for (const [name, value] of Object.entries(fromKeys)) read[name] = () => value;
   if (form.hasFurther) read.further = further?.(unknown) ?? (() => undefined);
   const build = form.kind === "transaction" ? transactionFrom : operationFrom;
+  const looseFields = LOOSE_FIELDS.filter((field) => field.name in form.fields && spellingsOf(field, keys).length > 0);
 
   return (find) => {
     for (const stray of strays) if (find(stray) !== null) return refuseStray(form, stray);
     try {
       const operation = build(read as never, find);
-      return form.finish ? form.finish(operation as never) : operation;
+      const loose = looseOf(operation, looseFields);
+      return form.refuse?.(operation as never) ?? (loose ? { ...operation, loose } as Operation : operation);
     } catch (fault) {
       if (fault instanceof Refusal) return { error: fault.error };
       throw fault;
