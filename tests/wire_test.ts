@@ -182,6 +182,21 @@ Deno.test("odd ids are ordinary ids", () => {
   );
 });
 
+Deno.test("the line that a pattern is made from limits neither the spaces nor the values of later ones", () => {
+  const parser = parserOfFurther();
+  const line = (amount, note, gap = " ") =>
+    `{"transaction":${gap}{"merchant":${gap}"Bar",${gap}"amount": ${amount}, "time": 1700000000, "note": ${note}}}`;
+  for (let n = 0; n < 200; n++) parser.text(line(20, '"a"'));
+  const later = [
+    line(20, '"b"', ""),
+    line(20, '"b"', "   "),
+    ...['"20"', "2e1", "20.5", "0", "999999999999999", "9007199254740993"].map((amount) => line(amount, '"b"')),
+    ...["7", "null", '"\\u0041"', '"\\""', '{"a": [1]}'].map((note) => line(20, note)),
+  ];
+  for (const text of later) assertEquals(parser.usualLine(text), parserOfFurther().json(parseJson(text)), text);
+  assertEquals(parser.usualLine(line("020", '"b"')), undefined);
+});
+
 Deno.test("the fast path equals the general path on all that it accepts", async () => {
   const text = fc.oneof(
     fc.constantFrom("Café", " E\u0301 ", " ", "a long name in lower case", "@", "$&", "}}", "İ", "x".repeat(1025)),
@@ -215,7 +230,7 @@ Deno.test("the fast path equals the general path on all that it accepts", async 
     const parser = parserOfFurther();
     let accepted = 0;
     const change = fc.tuple(fc.nat(), fc.constantFrom("", ...'"\\09.e-,}] \t'));
-    await forAll(1200, valuesFor(layout), fc.constantFrom("", " "), change, (json, gap, [place, char]) => {
+    await forAll(1200, valuesFor(layout), fc.constantFrom("", " ", "  "), change, (json, gap, [place, char]) => {
       const line = JSON.stringify(json, null, gap).replace(/\n */g, gap);
       const at = place % line.length;
       parser.text(line);

@@ -60,7 +60,7 @@ function wholeJson(text: string, line: number, parser: Parser): Iterable<Input> 
   const inputOf = (json: unknown, text?: string): Input =>
     isDeeperThan(MAX_DEPTH, json)
       ? { line, text: "", operation: { error: TOO_DEEP } }
-      : { line, text: text ?? JSON.stringify(json), operation: parser.json(json) };
+      : { line, text: text ?? JSON.stringify(json), operation: parser.json(json, text) };
   return Array.isArray(json) ? json.values().map((item) => inputOf(item)) : [inputOf(json, text)];
 }
 

@@ -41,7 +41,7 @@ export class Parser {
   /** Reads the JSON text of one operation. */
   text(text: string): Operation | Invalid {
     try {
-      return this.usualLine(text) ?? this.json(parseJson(text));
+      return this.usualLine(text) ?? this.json(parseJson(text), text);
     } catch (fault) {
       if (fault instanceof SyntaxError) return { error: describeSyntaxError(fault, text) };
       if (fault instanceof RangeError) return { error: "an operation must not be nested so deeply" };
@@ -57,19 +57,19 @@ export class Parser {
     }
   }
 
-  /** Reads an operation from what `parseJson` gave. */
-  json(json: unknown): Operation | Invalid {
+  /** Reads an operation from what `parseJson` gave for a text. */
+  json(json: unknown, text = ""): Operation | Invalid {
     if (!isObject(json)) return { error: `an operation must be a JSON object, got ${show(json)}` };
     const name = operationKeyOf(json);
     if (typeof name !== "string") return name;
     const form = formOf(name)!;
     const body = form.isBare ? { [form.key]: json[name] } : json[name];
     if (!isObject(body)) return { error: `${form.key} must be a JSON object, got ${show(body)}` };
-    const { read } = this.#layoutOf(form, name, Object.keys(json), Object.keys(body));
+    const { read } = this.#layoutOf(form, name, Object.keys(json), Object.keys(body), text);
     return read((key) => (key.isBeside ? json : body)[key.text]);
   }
 
-  #layoutOf(form: Form, name: string, outer: readonly string[], inner: readonly string[]): Layout {
+  #layoutOf(form: Form, name: string, outer: readonly string[], inner: readonly string[], text: string): Layout {
     const signature = JSON.stringify([name, outer, inner]);
     let layout = this.#layouts.get(signature);
     if (!layout) {
@@ -80,7 +80,7 @@ export class Parser {
     }
     // A pattern would not notice that the key of another operation is no longer null.
     if (++layout.uses === USES_BEFORE_PATTERN && !form.isBare && operationKeys(outer).join() === name) {
-      layout.pattern = patternOf(name, layout.keys);
+      layout.pattern = patternOf(name, layout.keys, text);
     }
     if (layout.pattern && !this.#usual.includes(layout)) {
       this.#usual = [layout, ...this.#usual].slice(0, PATTERNS_TRIED);
