@@ -2,9 +2,8 @@ const DATE = /(\d{4})(?:-\s?(\d\d)-\s?(\d\d)|(\d\d)(\d\d)(?=T))/;
 const TIME = /(\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d{1,3})\d*)?)?/;
 const ZONE = /\s?(?:Z|UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)/;
 const ISO_8601 = new RegExp(`^${DATE.source}[T\\s]${TIME.source}(?:${ZONE.source})?$`, "i");
-/** The usual way to write a time, with a 0 for each digit. */
-const USUAL = new TextEncoder().encode("0000-00-00T00:00:00.000000000");
-const [ZERO, NINE, SPACE, T, Z] = [0x30, 0x39, 0x20, 0x54, 0x5a];
+const USUAL = /^\d\d\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d\d\d+)?Z?$/;
+const ZERO = 0x30;
 const ANY_CLOCK = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:[.,]\d{1,3})?)?)(?:(?<=[.,]\d{3})\d+)?/;
 /** Go writes the zone's abbreviation after the offset, and may add a reading of its monotonic clock. */
 const OFFSET = /(?: ?(Z|UTC|[+-]\d\d(?::?\d\d){0,2})(?: (?:[A-Z]{1,6}|[+-]\d{2,4})(?: m=[+-][\d.]+)?)?)?/;
@@ -49,22 +48,12 @@ export function clockOf(hour: number, minute: number, second: number, ms: number
   return ((hour * 60 + minute) * 60 + second) * 1000 + ms;
 }
 
-/** Checks and reads in one pass, which takes half the time of a regular expression and its parts. */
+/** Reads the digits in their places, which takes half the time of a regular expression's groups. */
 function parseUsual(text: string): number | undefined {
-  const end = text.charCodeAt(text.length - 1) === Z ? text.length - 1 : text.length;
-  if (end !== 19 && (end < 23 || end > USUAL.length)) return undefined;
-  let date = 0, clock = 0, ms = 0;
-  for (let at = 0; at < end; at++) {
-    const code = text.charCodeAt(at);
-    if (USUAL[at] !== ZERO) {
-      if (code !== USUAL[at] && !(code === SPACE && USUAL[at] === T)) return undefined;
-    } else if (code < ZERO || code > NINE) return undefined;
-    else if (at < 10) date = date * 10 + (code - ZERO);
-    else if (at < 19) clock = clock * 10 + (code - ZERO);
-    else if (at < 23) ms = ms * 10 + (code - ZERO);
-  }
-  const clockMs = clockOf(quotient(clock, 10_000), quotient(clock, 100) % 100, clock % 100, ms);
-  return timeOf(quotient(date, 10_000), quotient(date, 100) % 100, date % 100, clockMs);
+  if (!USUAL.test(text)) return undefined;
+  const two = (at: number): number => (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
+  const ms = text.length > 20 ? two(20) * 10 + text.charCodeAt(22) - ZERO : 0;
+  return timeOf(two(0) * 100 + two(2), two(5), two(8), clockOf(two(11), two(14), two(17), ms));
 }
 
 function parseIso(text: string): number | undefined {
