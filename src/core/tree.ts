@@ -76,10 +76,10 @@ export function sum(tree: Tree<Item>, range: Range, measure: Measure): number {
 /** Adding up a range from its end backwards, the item that takes the sum over `max`. */
 export function lastOver<T extends Item>(tree: Tree<T>, range: Range, measure: Measure, max: number): T | undefined {
   const top = topOf(tree, range);
-  if (!top) return undefined;
-  const later = sum(top.right, range, measure);
-  if (later > max) return lastOver(top.right, range, measure, max);
-  const rest = max - later - weigh(top.item.weight, measure);
+  if (!top || measureOf(top, measure) <= max) return undefined;
+  const later = lastOver(top.right, range, measure, max);
+  if (later) return later;
+  const rest = max - sum(top.right, range, measure) - weigh(top.item.weight, measure);
   return rest < 0 ? top.item : lastOver(top.left, range, measure, rest);
 }
 
