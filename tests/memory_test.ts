@@ -1,7 +1,7 @@
 // What an account remembers, and for how long.
 import { assert, assertEquals } from "@std/assert";
 import { makeRoom } from "../src/core/forgetting.ts";
-import { NO_IDS, placesOf, withId } from "../src/core/ids.ts";
+import { hashOf, NO_IDS, placesOf, withId } from "../src/core/ids.ts";
 import { approvedBetween, authorize, windowRule } from "../src/mod.ts";
 import { account, answers, buy, credit, DAY, MINUTE, parse, reversal, RULES, START } from "./support/operations.ts";
 
@@ -72,6 +72,33 @@ Deno.test("a crowded history has indexes, is plain data, and drops the index of 
   assertEquals([state.history.past.indexes.length, structuredClone(state)], [1, state]);
   assertEquals(decideAll(state, [reversal(5)], []).history.past.indexes.length, 0);
   assert(authorize(structuredClone(state), parse(purchases[5]), RULES).replayed);
+});
+
+const perShop = windowRule({ violation: "shop", measure: "count", max: 60, windowMs: DAY, same: ["merchant"] });
+
+/** Two merchants whose groups have one hash. */
+function twinShops() {
+  const seen = new Map();
+  for (let n = 0;; n++) {
+    const merchant = `shop ${n * 7919}`;
+    const hash = hashOf(perShop.grouping.keyOf({ kind: "transaction", merchant }));
+    if (seen.has(hash)) return [seen.get(hash), merchant];
+    seen.set(hash, merchant);
+  }
+}
+
+Deno.test("an index keeps apart two groups that have one hash, and drops each once it is forgotten", () => {
+  const [first, second] = twinShops();
+  const visits = (merchant, count, fromMs) => Array.from({ length: count }, (_, n) => buy(1, fromMs + n, { merchant }));
+  const groups = (state) => state.history.past.indexes[0].groups.size;
+  const violations = (state, merchant, ms) => authorize(state, parse(buy(1, ms, { merchant })), [perShop]).violations;
+
+  const both = decideAll(undefined, [account(999), ...visits(first, 60, 0), ...visits(second, 52, DAY)], [perShop]);
+  assertEquals([groups(both), violations(both, first, DAY), violations(both, second, DAY)], [2, ["shop"], []]);
+  const later = decideAll(both, [...visits(second, 8, DAY + 100), ...visits("other", 24, 2.5 * DAY)], [perShop]);
+  assertEquals([groups(later), violations(later, first, 2 * DAY), violations(later, second, 2 * DAY)], [2, [], [
+    "shop",
+  ]]);
 });
 
 Deno.test("a full account gives up what is older than a day before it answers history-full", () => {

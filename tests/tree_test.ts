@@ -3,14 +3,13 @@ import fc from "fast-check";
 import { cut, difference, lastOver, list, put, remove, sum } from "../src/core/tree.ts";
 import { forAll } from "./support/generators.ts";
 
-const group = fc.constantFrom("", "a", "b");
-const item = fc.record({ group, at: fc.nat(60), serial: fc.nat(3), weight: fc.nat(3) });
+const item = fc.record({ at: fc.nat(60), serial: fc.nat(11), weight: fc.nat(3) });
 const step = fc.record({
   puts: fc.constantFrom(true, true, false),
   items: fc.array(item, { maxLength: 40, size: "max" }),
-  range: fc.record({ group, from: fc.nat(60), to: fc.nat(70) }),
+  range: fc.record({ from: fc.nat(60), to: fc.nat(70) }),
 });
-const placeOf = ({ group, at, serial }) => `${group || "0"} ${100 + at} ${serial}`;
+const placeOf = ({ at, serial }) => `${100 + at} ${100 + serial}`;
 const inOrder = (map) => [...map.keys()].sort().map((place) => map.get(place));
 
 function isBalanced(tree) {
@@ -24,23 +23,23 @@ Deno.test("a tree agrees with a plain array, and stays balanced", () =>
   forAll(100, fc.array(step, { minLength: 30, maxLength: 30 }), (steps) => {
     const plain = new Map();
     let tree;
-    for (const { puts, items, range } of steps) {
+    for (const { puts, items, range: { from, to } } of steps) {
       const [before, batch] = [tree, inOrder(new Map(items.map((item) => [placeOf(item), item])))];
       const earlier = new Set(plain.values());
       tree = (puts ? put : remove)(tree, batch);
       for (const item of batch) puts ? plain.set(placeOf(item), item) : plain.delete(placeOf(item));
 
       const all = inOrder(plain);
-      const within = all.filter(({ group, at }) => group === range.group && at >= range.from && at <= range.to);
-      assertEquals([list(tree, range), list(tree, range, 2)], [within, within.slice(0, 2)]);
-      assertEquals(["size", "count", "total"].map((measure) => sum(tree, range, measure)), [
+      const within = all.filter(({ at }) => at >= from && at <= to);
+      assertEquals([list(tree, from, to), list(tree, from, to, 2)], [within, within.slice(0, 2)]);
+      assertEquals(["size", "count", "total"].map((measure) => sum(tree, from, to, measure)), [
         within.length,
         within.filter(({ weight }) => weight > 0).length,
         within.reduce((total, { weight }) => total + weight, 0),
       ]);
       const totalFrom = (index) => within.slice(index).reduce((total, { weight }) => total + weight, 0);
       for (const max of [0, 3, 20]) {
-        assertEquals(lastOver(tree, range, "total", max), within.findLast((_, index) => totalFrom(index) > max));
+        assertEquals(lastOver(tree, from, to, "total", max), within.findLast((_, index) => totalFrom(index) > max));
       }
       assertEquals([...difference(tree, before)], all.filter((item) => !earlier.has(item)));
       assert(isBalanced(tree));
@@ -49,10 +48,10 @@ Deno.test("a tree agrees with a plain array, and stays balanced", () =>
 
 Deno.test("a cut keeps what is later, in balance, and names the last item that it took", () =>
   forAll(200, fc.tuple(fc.array(item, { maxLength: 200, size: "max" }), fc.nat(60)), ([items, at]) => {
-    const plain = new Map(items.map((item) => ({ ...item, group: "" })).map((item) => [placeOf(item), item]));
+    const plain = new Map(items.map((item) => [placeOf(item), item]));
     const { last, later } = cut([...plain.values()].reduce((tree, item) => put(tree, [item]), undefined), at);
     const all = inOrder(plain);
     assertEquals(last, all.findLast((item) => item.at <= at));
-    assertEquals(list(later, { group: "", from: 0, to: 60 }), all.filter((item) => item.at > at));
+    assertEquals(list(later), all.filter((item) => item.at > at));
     assert(isBalanced(later));
   }));

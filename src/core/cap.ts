@@ -1,8 +1,8 @@
 // What all caps on approvals have in common: which transactions they judge and count, and the figures of a reason.
 import { comparable } from "./comparable.ts";
-import { type Tally, tallyOf } from "./history.ts";
 import type { Grouping } from "./indexes.ts";
 import { openingSearch } from "./retry_at.ts";
+import { gathered, type Tally, tallyOf } from "./tally.ts";
 import { weigh } from "./tree.ts";
 import type { Account, FieldName, Rule, Transaction } from "./types.ts";
 
@@ -47,7 +47,7 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
   }
 
   const explain: Rule["explain"] = (account, transaction) => {
-    const tally = tallyOf(account.history, measure, grouping, transaction);
+    const tally = gathered(tallyOf(account.history, measure, grouping, transaction));
     const weight = weigh(transaction.amount, measure);
     const held = windows.fullest(tally, transaction.timeMs);
     const observed = Number.isSafeInteger(held + weight) ? held + weight : BigInt(held) + BigInt(weight);

@@ -1,6 +1,6 @@
 // How long an account remembers. Time is only what operations say, and some say it wrong, so approvals are taken in
 // rounds, and each round forgets by the earliest time in it.
-import { EVER, type History, sizeOf, withApproval, withFiled } from "./history.ts";
+import { type History, sizeOf, withApproval, withFiled } from "./history.ts";
 import { indexedAround, reindexed } from "./indexes.ts";
 import { entriesOf, roundOf } from "./round.ts";
 import { cut, list, remove } from "./tree.ts";
@@ -41,7 +41,7 @@ export function remember(
 /** Forgets some `count` of the oldest entries, but none that an operation a day before `nowMs` would need. */
 export function makeRoom(history: History, count: number, nowMs: number, rules: readonly Rule[]): History {
   const to = neededFromMs(nowMs - DAY_MS, rules) - 1;
-  const last = list(history.past.byTime, { group: "", from: -Infinity, to }, count).at(-1);
+  const last = list(history.past.byTime, -Infinity, to, count).at(-1);
   return last ? forgetUpTo(history, last.at, rules) : history;
 }
 
@@ -60,7 +60,7 @@ function forgetUpTo(history: History, to: number, rules: readonly Rule[]): Histo
   if (!last) return history;
   const forgottenMs = last.at;
   let { indexes } = history.past;
-  if (indexes.length > 0) indexes = reindexed(indexes, remove, list(history.past.byTime, { ...EVER, to }), rules);
+  if (indexes.length > 0) indexes = reindexed(indexes, remove, list(history.past.byTime, -Infinity, to), rules);
   const past = { ...history.past, byTime: later, indexes, forgottenMs };
   return { ...history, round: roundOf(entriesOf(history.round).filter((entry) => entry.at > forgottenMs)), past };
 }

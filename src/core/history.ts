@@ -1,22 +1,8 @@
 // The approvals that an account remembers: the newest few in a chain, and all before them in a tree by time.
 import { type Ids, NO_IDS, placesOf, withId } from "./ids.ts";
-import { type Grouping, type Index, indexOf, reindexed } from "./indexes.ts";
+import { type Index, reindexed } from "./indexes.ts";
 import { entriesOf, type Round, roundOf, withEntry } from "./round.ts";
-import {
-  compare,
-  difference,
-  find,
-  type Item,
-  lastOver,
-  list,
-  type Measure,
-  put,
-  type Range,
-  sum,
-  topOf,
-  type Tree,
-  weigh,
-} from "./tree.ts";
+import { compare, difference, find, type Item, list, put, type Tree } from "./tree.ts";
 import type { Account, Approval, Rule, Transaction } from "./types.ts";
 
 /** An approval. `at` is its time, and `weight` what it counts for: a transaction's total as it is now, otherwise 0. */
@@ -45,19 +31,6 @@ export interface Past {
   readonly forgottenMs: number;
 }
 
-/** What a rule adds up: the group of a transaction or, with no grouping, all entries. */
-export interface Tally {
-  readonly history: History;
-  readonly measure: Measure;
-  readonly grouping: Grouping | undefined;
-  readonly transaction: Transaction;
-  /** Where its past is: under its key in an index, or else among all the others under "". */
-  readonly tree: Tree<Entry>;
-  readonly group: string;
-}
-
-export const EVER: Range = { group: "", from: -Infinity, to: Infinity };
-
 export const EMPTY_HISTORY: History = {
   round: undefined,
   past: { byTime: undefined, indexes: [], newestMs: -Infinity, reachedMs: -Infinity, forgottenMs: -Infinity },
@@ -71,7 +44,7 @@ export const EMPTY_HISTORY: History = {
  */
 export function approvedBetween({ history: { round, past } }: Account, fromMs: number, toMs: number): Transaction[] {
   const inRound = entriesOf(round).filter((entry) => entry.at >= fromMs && entry.at <= toMs);
-  const all = [...list(past.byTime, { group: "", from: fromMs, to: toMs }), ...inRound].sort(compare);
+  const all = [...list(past.byTime, fromMs, toMs), ...inRound].sort(compare);
   return all.filter((entry) => entry.weight > 0).map((entry) => entry.approval as Transaction);
 }
 
@@ -82,55 +55,10 @@ export function sizeOf({ round, past }: History): number {
 
 export function entryWithId({ round, past, ids }: History, id: string): Entry | undefined {
   for (const { at, serial } of placesOf(ids ?? NO_IDS, id)) {
-    const entry = find(past.byTime, { group: "", at, serial }) ??
+    const entry = find(past.byTime, { at, serial }) ??
       entriesOf(round).find((entry) => entry.serial === serial);
     if (entry?.approval.transactionId === id) return entry;
   }
-}
-
-export function tallyOf(
-  history: History,
-  measure: Measure,
-  grouping: Grouping | undefined,
-  transaction: Transaction,
-): Tally {
-  const index = grouping && indexOf(history.past.indexes, grouping);
-  const group = index ? grouping.keyOf(transaction)! : "";
-  const tree = index ? topOf(index.tree, { group, from: -Infinity, to: Infinity }) : history.past.byTime;
-  return { history, measure, grouping, transaction, tree, group };
-}
-
-/** A tally from one time to another, both included. */
-export function addUp(tally: Tally, from: number, to: number): number {
-  const { round, past } = tally.history;
-  let total = from > past.newestMs ? 0 : addUpPast(tally, { group: tally.group, from, to });
-  for (let link = round; link && link.entry.at >= from; link = link.before) {
-    if (link.entry.at <= to) total += shareOf(link.entry, tally);
-  }
-  return total;
-}
-
-/** The latest time from which a tally up to `to` is over `room`. It must be so from `from`. */
-export function overSince(tally: Tally, room: number, from: number, to: number): number {
-  const { group, measure } = tally;
-  const range = { group, from, to };
-  const unsorted = [...isMixed(tally) ? list(tally.tree, range) : [], ...entriesOf(tally.history.round)];
-  const own = unsorted.filter((entry) => shareOf(entry, tally) > 0).map((entry) => ({ ...entry, group })).sort(compare);
-  return lastOver(put(isMixed(tally) ? undefined : tally.tree, own), range, measure, room)!.at;
-}
-
-function addUpPast(tally: Tally, range: Range): number {
-  if (!isMixed(tally)) return sum(tally.tree, range, tally.measure);
-  return list(tally.tree, range).reduce((total, entry) => total + shareOf(entry, tally), 0);
-}
-
-/** Whether its tree holds other groups' entries too, under the same key. */
-function isMixed({ grouping, group }: Tally): boolean {
-  return grouping !== undefined && group === "";
-}
-
-function shareOf({ approval, weight }: Entry, { measure, grouping, transaction }: Tally): number {
-  return !grouping || grouping.joins(approval, transaction) ? weigh(weight, measure) : 0;
 }
 
 /** The entries of one history that another lacks, or counts for something else. It skips all that the two share. */
@@ -142,7 +70,7 @@ export function* changesIn(history: History, other: History): Generator<Entry, v
 }
 
 export function entryOf(approval: Approval, serial: number, weight: number): Entry {
-  return { group: "", at: approval.timeMs, serial, weight, approval };
+  return { at: approval.timeMs, serial, weight, approval };
 }
 
 export function withApproval({ round, past, added, ids }: History, approval: Approval, weight: number): History {

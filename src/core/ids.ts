@@ -46,8 +46,8 @@ function branchOf(hash: number, level: number): number {
 }
 
 /** FNV-1a, folded. */
-function hashOf(id: string): number {
+export function hashOf(text: string): number {
   let hash = 0x811c9dc5;
-  for (let n = 0; n < id.length; n++) hash = Math.imul(hash ^ id.charCodeAt(n), 0x01000193);
+  for (let n = 0; n < text.length; n++) hash = Math.imul(hash ^ text.charCodeAt(n), 0x01000193);
   return (hash ^ hash >>> 15) >>> 32 - HASH_BITS;
 }

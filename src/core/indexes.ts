@@ -1,6 +1,7 @@
 // Further trees of a long history: its entries by a rule's group. They save time, and change no answer.
 import type { Entry, Past } from "./history.ts";
-import { compare, list, put, sum, type Tree } from "./tree.ts";
+import { hashOf } from "./ids.ts";
+import { compare, type Item, list, put, remove, sum, type Tree } from "./tree.ts";
 import type { Approval, Rule, Transaction } from "./types.ts";
 
 /** Which approvals a rule counts together. */
@@ -17,7 +18,13 @@ export interface Grouping {
 
 export interface Index {
   readonly id: object;
-  readonly tree: Tree<Entry>;
+  readonly groups: Tree<Group>;
+}
+
+/** The entries that have one key. `at` is the key's hash, and `serial` that of the entry which began the group. */
+interface Group extends Item {
+  readonly key: string;
+  readonly entries: Tree<Entry>;
 }
 
 /** Up to so many entries, looking at each is quicker than keeping an index. */
@@ -25,6 +32,11 @@ const FEW = 64;
 
 export function indexOf(indexes: readonly Index[], grouping: Grouping): Index | undefined {
   return indexes.find((index) => index.id === grouping.id);
+}
+
+export function groupOf(groups: Tree<Group>, key: string): Group | undefined {
+  const hash = hashOf(key);
+  return list(groups, hash, hash).find((group) => group.key === key);
 }
 
 /** Makes one change to every index. That of a rule which is no longer in force is dropped. */
@@ -37,22 +49,22 @@ export function reindexed(
   if (indexes.length === 0) return indexes;
   return groupingsOf(rules).filter((grouping) => indexOf(indexes, grouping)).map((grouping) => ({
     id: grouping.id,
-    tree: change(indexOf(indexes, grouping)!.tree, filed(entries, grouping)),
+    groups: regrouped(indexOf(indexes, grouping)!.groups, change, entries, grouping),
   }));
 }
 
 /** Adds the indexes that are missing, if too many entries lie around any of these, which are in time order. */
 export function indexedAround(past: Past, entries: readonly Entry[], rules: readonly Rule[]): Past {
   const isCrowded = ({ windowMs }: Grouping, first: Entry, last = first): boolean =>
-    sum(past.byTime, { group: "", from: first.at - windowMs, to: last.at + windowMs }, "size") > FEW;
+    sum(past.byTime, first.at - windowMs, last.at + windowMs, "size") > FEW;
 
   for (const grouping of groupingsOf(rules)) {
     if (indexOf(past.indexes, grouping)) continue;
     if (!isCrowded(grouping, entries[0]!, entries.at(-1)) || !entries.some((entry) => isCrowded(grouping, entry))) {
       continue;
     }
-    const all = list(past.byTime, { group: "", from: -Infinity, to: Infinity });
-    past = { ...past, indexes: [...past.indexes, { id: grouping.id, tree: put(undefined, filed(all, grouping)) }] };
+    const groups = regrouped(undefined, put, list(past.byTime), grouping);
+    past = { ...past, indexes: [...past.indexes, { id: grouping.id, groups }] };
   }
   return past;
 }
@@ -61,11 +73,20 @@ function groupingsOf(rules: readonly Rule[]): Grouping[] {
   return rules.map((rule) => rule.grouping).filter((grouping) => grouping !== undefined);
 }
 
-function filed(entries: readonly Entry[], { keyOf }: Grouping): Entry[] {
-  const found: Entry[] = [];
-  for (const { at, serial, weight, approval } of entries) {
-    const group = keyOf(approval);
-    if (group !== undefined) found.push({ group, at, serial, weight, approval });
+/** Makes a change to the group of each entry, and drops the groups that it leaves empty. */
+function regrouped(
+  groups: Tree<Group>,
+  change: typeof put,
+  entries: readonly Entry[],
+  { keyOf }: Grouping,
+): Tree<Group> {
+  const changed: Group[] = [];
+  for (const [key, own] of Map.groupBy(entries, (entry) => keyOf(entry.approval))) {
+    if (key === undefined) continue;
+    const old = groupOf(groups, key);
+    const serial = old?.serial ?? own[0]!.serial;
+    changed.push({ at: old?.at ?? hashOf(key), serial, weight: 0, key, entries: change(old?.entries, own) });
   }
-  return found.sort(compare);
+  changed.sort(compare);
+  return remove(put(groups, changed), changed.filter((group) => !group.entries));
 }

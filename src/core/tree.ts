@@ -1,22 +1,15 @@
 // A persistent AVL tree of weighted items. A change gives a new tree that shares all but one path with the old one.
 // Each node knows the sums below it, so a change and a sum over any range both take logarithmic time.
+// A range goes `from` one `at` `to` another, and includes both.
 
-/** Items are in order of `group`, then `at`, then `serial`. */
+/** Items are in order of `at`, then `serial`. */
 export interface Key {
-  readonly group: string;
   readonly at: number;
   readonly serial: number;
 }
 
 export interface Item extends Key {
   readonly weight: number;
-}
-
-/** The items of one group from one `at` to another, both included. */
-export interface Range {
-  readonly group: string;
-  readonly from: number;
-  readonly to: number;
 }
 
 /** How many items there are, how many of them weigh anything, or their weights added up. */
@@ -41,7 +34,7 @@ export function remove<T extends Item>(tree: Tree<T>, items: readonly T[]): Tree
   return edit(tree, items, false);
 }
 
-/** Cuts a tree of one group in two: gives its last item up to `at`, and the tree of all the later ones. */
+/** Cuts a tree in two: gives its last item up to `at`, and the tree of all the later ones. */
 export function cut<T extends Item>(tree: Tree<T>, at: number, last?: T): { last: T | undefined; later: Tree<T> } {
   if (!tree) return { last, later: undefined };
   if (tree.item.at <= at) return cut(tree.right, at, tree.item);
@@ -50,37 +43,43 @@ export function cut<T extends Item>(tree: Tree<T>, at: number, last?: T): { last
 }
 
 /** The items in a range, in order, up to `max` of them. */
-export function list<T extends Item>(tree: Tree<T>, range: Range, max = Infinity, found: T[] = []): T[] {
-  const top = topOf(tree, range);
+export function list<T extends Item>(
+  tree: Tree<T>,
+  from = -Infinity,
+  to = Infinity,
+  max = Infinity,
+  found: T[] = [],
+): T[] {
+  const top = topOf(tree, from, to);
   if (!top || found.length >= max) return found;
-  list(top.left, range, max, found);
+  list(top.left, from, to, max, found);
   if (found.length < max) found.push(top.item);
-  return list(top.right, range, max, found);
+  return list(top.right, from, to, max, found);
 }
 
 /** The sum over a range. It only adds, so weights outside the range cannot cost it precision. */
-export function sum(tree: Tree<Item>, range: Range, measure: Measure): number {
-  const top = topOf(tree, range);
+export function sum(tree: Tree<Item>, from: number, to: number, measure: Measure): number {
+  const top = topOf(tree, from, to);
   if (!top) return 0;
   // On the way down to either end, all that lies between a node in the range and the top is in the range too.
   let result = weigh(top.item.weight, measure);
-  for (let next = topOf(top.left, range); next; next = topOf(next.left, range)) {
+  for (let next = topOf(top.left, from, to); next; next = topOf(next.left, from, to)) {
     result += weigh(next.item.weight, measure) + measureOf(next.right, measure);
   }
-  for (let next = topOf(top.right, range); next; next = topOf(next.right, range)) {
+  for (let next = topOf(top.right, from, to); next; next = topOf(next.right, from, to)) {
     result += measureOf(next.left, measure) + weigh(next.item.weight, measure);
   }
   return result;
 }
 
 /** Adding up a range from its end backwards, the item that takes the sum over `max`. */
-export function lastOver<T extends Item>(tree: Tree<T>, range: Range, measure: Measure, max: number): T | undefined {
-  const top = topOf(tree, range);
+export function lastOver(tree: Tree<Item>, from: number, to: number, measure: Measure, max: number): Item | undefined {
+  const top = topOf(tree, from, to);
   if (!top || measureOf(top, measure) <= max) return undefined;
-  const later = lastOver(top.right, range, measure, max);
+  const later = lastOver(top.right, from, to, measure, max);
   if (later) return later;
-  const rest = max - sum(top.right, range, measure) - weigh(top.item.weight, measure);
-  return rest < 0 ? top.item : lastOver(top.left, range, measure, rest);
+  const rest = max - sum(top.right, from, to, measure) - weigh(top.item.weight, measure);
+  return rest < 0 ? top.item : lastOver(top.left, from, to, measure, rest);
 }
 
 /** What one item adds to a sum. */
@@ -103,18 +102,15 @@ export function find<T extends Item>(tree: Tree<T>, key: Key): T | undefined {
 }
 
 export function compare(a: Key, b: Key): number {
-  if (a.group !== b.group) return a.group < b.group ? -1 : 1;
   if (a.at !== b.at) return a.at < b.at ? -1 : 1;
   return a.serial - b.serial;
 }
 
 /** The highest node in a range. All the others are below it. */
-export function topOf<T extends Item>(tree: Tree<T>, { group, from, to }: Range): Tree<T> {
+function topOf<T extends Item>(tree: Tree<T>, from: number, to: number): Tree<T> {
   while (tree) {
-    const { item } = tree;
-    if (item.group !== group) tree = item.group < group ? tree.right : tree.left;
-    else if (item.at < from) tree = tree.right;
-    else if (item.at > to) tree = tree.left;
+    if (tree.item.at < from) tree = tree.right;
+    else if (tree.item.at > to) tree = tree.left;
     else break;
   }
   return tree;

@@ -1,5 +1,5 @@
 import { capRule, type WindowLimit, type Windows } from "./cap.ts";
-import { addUp, overSince, type Tally } from "./history.ts";
+import { addUp, overSince, type Tally } from "./tally.ts";
 import type { Rule } from "./types.ts";
 
 /** Makes a rule that is broken if any window that holds the transaction, however late it comes, would go over. */

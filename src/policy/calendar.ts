@@ -1,5 +1,5 @@
 import { capRule, type WindowLimit } from "../core/cap.ts";
-import { addUp, type Tally } from "../core/history.ts";
+import { addUp, type Tally } from "../core/tally.ts";
 import type { Rule } from "../core/types.ts";
 import { DAY_MS, keptAtHand, type Span, zoned } from "../wire/zone.ts";
 

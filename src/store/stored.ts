@@ -1,5 +1,5 @@
 // An account as JSON. Every version that was ever released must go on opening: see testdata/stored/.
-import { EMPTY_HISTORY, type Entry, entryOf, EVER, type History, withFiled, withIdOf } from "../core/history.ts";
+import { EMPTY_HISTORY, type Entry, entryOf, type History, withFiled, withIdOf } from "../core/history.ts";
 import { NO_IDS } from "../core/ids.ts";
 import { entriesOf, roundOf } from "../core/round.ts";
 import { list } from "../core/tree.ts";
@@ -40,7 +40,7 @@ interface Version1 extends Omit<Stored, "marks" | "columns" | "rows" | "round"> 
 }
 
 export function store(account: Account): string {
-  const rows = list(account.history.past.byTime, EVER).map(rowOf);
+  const rows = list(account.history.past.byTime).map(rowOf);
   const round = entriesOf(account.history.round).map(rowOf);
   return JSON.stringify({ version: VERSION, ...headOf(account), columns: COLUMNS, rows, round } satisfies Stored);
 }

@@ -51,9 +51,14 @@ export function clockOf(hour: number, minute: number, second: number, ms: number
 /** Reads the digits in their places, which takes half the time of a regular expression's groups. */
 function parseUsual(text: string): number | undefined {
   if (!USUAL.test(text)) return undefined;
-  const two = (at: number): number => (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
-  const ms = text.length > 20 ? two(20) * 10 + text.charCodeAt(22) - ZERO : 0;
-  return timeOf(two(0) * 100 + two(2), two(5), two(8), clockOf(two(11), two(14), two(17), ms));
+  const ms = text.length > 20 ? pairAt(text, 20) * 10 + text.charCodeAt(22) - ZERO : 0;
+  const clockMs = clockOf(pairAt(text, 11), pairAt(text, 14), pairAt(text, 17), ms);
+  return timeOf(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8), clockMs);
+}
+
+/** The number that two digits make. */
+function pairAt(text: string, at: number): number {
+  return (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
 }
 
 function parseIso(text: string): number | undefined {
