@@ -2,7 +2,7 @@
 import { comparable } from "./comparable.ts";
 import type { Grouping } from "./indexes.ts";
 import { openingSearch } from "./retry_at.ts";
-import { gathered, type Tally, tallyOf } from "./tally.ts";
+import { type Tally, tallyOf } from "./tally.ts";
 import { weigh } from "./tree.ts";
 import type { Account, FieldName, Rule, Transaction } from "./types.ts";
 
@@ -47,7 +47,7 @@ export function capRule(limit: WindowLimit, windows: Windows): Rule {
   }
 
   const explain: Rule["explain"] = (account, transaction) => {
-    const tally = gathered(tallyOf(account.history, measure, grouping, transaction));
+    const tally = tallyOf(account.history, measure, grouping, transaction);
     const weight = weigh(transaction.amount, measure);
     const held = windows.fullest(tally, transaction.timeMs);
     const observed = Number.isSafeInteger(held + weight) ? held + weight : BigInt(held) + BigInt(weight);

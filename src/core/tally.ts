@@ -40,25 +40,17 @@ export function addUp(tally: Tally, from: number, to: number): number {
   return total;
 }
 
-/** The same tally with all of it in its tree, where a search has but one place to look. */
-export function gathered(tally: Tally): Tally {
-  const tree = put(tally.tree, ownOf(entriesOf(tally.round), tally));
-  return { ...tally, round: undefined, tree, newestMs: Infinity };
-}
-
-/** The latest time from which a gathered tally up to `to` is over `room`. It must be so from `from`. */
+/** The latest time from which a tally up to `to` is over `room`. It must be so from `from`. */
 export function overSince(tally: Tally, room: number, from: number, to: number): number {
-  const tree = tally.isMixed ? put(undefined, ownOf(list(tally.tree, from, to), tally)) : tally.tree;
-  return lastOver(tree, from, to, tally.measure, room)!.at;
+  const isOwn = (entry: Entry): boolean => shareOf(entry, tally) > 0;
+  const past = tally.isMixed ? put(undefined, list(tally.tree, from, to).filter(isOwn)) : tally.tree;
+  const all = put(past, entriesOf(tally.round).filter(isOwn));
+  return lastOver(all, from, to, tally.measure, room)!.at;
 }
 
 function addUpTree(tally: Tally, from: number, to: number): number {
   if (!tally.isMixed) return sum(tally.tree, from, to, tally.measure);
   return list(tally.tree, from, to).reduce((total, entry) => total + shareOf(entry, tally), 0);
-}
-
-function ownOf(entries: readonly Entry[], tally: Tally): Entry[] {
-  return entries.filter((entry) => shareOf(entry, tally) > 0);
 }
 
 function shareOf({ approval, weight }: Entry, { measure, grouping, transaction }: Tally): number {
