@@ -26,9 +26,19 @@ mkdir -p "$(dirname "$output")"
 work=$(mktemp -d "$output.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 
+edit_chunks() {
+  for chunk in "$work"/app/*.js; do
+    sed "$1" "$chunk" >"$work/chunk"
+    mv "$work/chunk" "$chunk"
+  done
+}
+
 # One chunk for each dynamic import, so that a command loads only its own code.
 "$DENO" bundle --quiet --frozen --minify --code-splitting --outdir "$work/app" "$entry"
 main=$(basename "$entry" .ts).js
+# For a package that calls `require`, the bundler loads node:module at every start, which can double the start-up.
+# Only built-in modules are left to require.
+edit_chunks 's|import{createRequire as \([A-Za-z_]*\)} from "node:module"|const \1=()=>(name)=>process.getBuiltinModule(name)|'
 
 if [ -z "${SELF_EXTRACTING:-}" ]; then
   # shellcheck disable=SC2086 # $flags is a list
@@ -45,10 +55,7 @@ if [ -z "${SELF_EXTRACTING:-}" ]; then
 fi
 
 # `deno run` reads every module that an import() names before it starts, which doubles the start-up. Hide the names.
-for chunk in "$work"/app/*.js; do
-  sed 's|import(\("\./[^"]*"\))|import(String(\1))|g' "$chunk" >"$work/chunk"
-  mv "$work/chunk" "$chunk"
-done
+edit_chunks 's|import(\("\./[^"]*"\))|import(String(\1))|g'
 # $DENO may be a wrapper, as npm's is.
 cp "$("$DENO" eval 'console.log(Deno.execPath())')" "$work/app/deno"
 tar -cf - -C "$work/app" . | gzip -1 >"$work/payload"

@@ -4,9 +4,9 @@ import { ROOT } from "./support/program.ts";
 /** What each place under src/ may import, besides itself. */
 const MAY_IMPORT = {
   core: [],
-  wire: ["core", "@std/text"],
+  wire: ["core", "@std/text", "moment-timezone"],
   input: ["wire", "@std/streams"],
-  store: ["core", "wire", "node:sqlite", "node:timers"],
+  store: ["core", "wire", "node:sqlite", "node:timers", "node:path"],
   cluster: ["core", "wire", "store", "@restatedev/restate-sdk"],
   policy: ["core", "wire", "zod", "@std/yaml"],
   table: ["input", "wire", "policy", "zod", "papaparse"],

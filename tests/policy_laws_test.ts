@@ -132,3 +132,11 @@ Deno.test("a backtest adds up the model's answers", () =>
       "newly-approved": onlyIn(after, before),
     });
   }));
+
+Deno.test("zones follow the rules that came into force in 2026", () => {
+  const hours = { "America/Vancouver": 5, "America/Edmonton": 6, "Africa/Casablanca": 12 };
+  for (const [zone, hour] of Object.entries(hours)) {
+    const rules = rulesOf({ "time-zone": zone, rules: [{ violation: "now", deny: true, when: { hour: [hour] } }] });
+    assertEquals(answers([account(), buy(1, 0, { time: "2026-12-24T12:00Z" })], rules)[1].violations, ["now"], zone);
+  }
+});

@@ -4,7 +4,7 @@ import type { Transaction } from "../core/types.ts";
 import { type Field, FIELD_LIST } from "../wire/fields.ts";
 import { foldKey } from "../wire/forms.ts";
 import { foldName, NAME, wholeNumber } from "../wire/values.ts";
-import { DAY_MS, offsetsOf } from "../wire/zone.ts";
+import { DAY_MS, zoneOf } from "../wire/zone.ts";
 
 export interface Subject extends Pick<Field, "key" | "value" | "rules" | "inPolicy"> {
   /** Makes the function that gives its value, in the form that is compared. */
@@ -53,8 +53,8 @@ export function keysFor(use: "when" | "same"): string[] {
 
 function local(read: (localMs: number) => unknown): Subject["reader"] {
   return (zone) => {
-    const offsetAt = offsetsOf(zone);
-    return ({ timeMs }) => read(timeMs + offsetAt(timeMs));
+    const { toLocal } = zoneOf(zone);
+    return ({ timeMs }) => read(toLocal(timeMs));
   };
 }
 

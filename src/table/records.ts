@@ -1,6 +1,5 @@
 // Lines to rows of cells. Papa Parse gets one row at a time, so that a stray quote spoils no other.
-// Its main file calls `require`, for which the bundler would make every command load `node:module` at start-up.
-import Papa from "papaparse/papaparse.min.js";
+import Papa from "papaparse";
 import { Refusal } from "./refusal.ts";
 
 const MAX_COLUMNS = 1000;

@@ -1,6 +1,6 @@
 // Dates and times as people write them.
 import { clockOf, parseTime, timeOf } from "../wire/time.ts";
-import { DAY_MS, offsetsOf } from "../wire/zone.ts";
+import { DAY_MS, zoneOf } from "../wire/zone.ts";
 import type { Column } from "./column.ts";
 import type { Readings } from "./map.ts";
 import { Refusal } from "./refusal.ts";
@@ -32,17 +32,14 @@ export function readTimes(
   zone: string,
 ): { times: Float64Array; hasDatesOnly: boolean } {
   order ??= settleOrder(column);
-  const offsetAt = offsetsOf(zone);
+  const { toLocal, fromLocal } = zoneOf(zone);
   let hasDatesOnly = true;
   const times = Float64Array.from(column.texts(), (text) => {
     const written = read(text, order);
     if (!written) return NaN;
     const { ms, isExact } = written;
-    hasDatesOnly &&= ms % DAY_MS === 0 || (isExact && (ms + offsetAt(ms)) % DAY_MS === 0);
-    if (isExact) return ms;
-    // A time that the clocks show twice is the first of the two, and one that they skip is as long after the change.
-    const before = offsetAt(ms - DAY_MS), after = offsetAt(ms + DAY_MS);
-    return offsetAt(ms - before) !== before && offsetAt(ms - after) === after ? ms - after : ms - before;
+    hasDatesOnly &&= ms % DAY_MS === 0 || (isExact && toLocal(ms) % DAY_MS === 0);
+    return isExact ? ms : fromLocal(ms);
   });
   return { times, hasDatesOnly };
 }

@@ -1,53 +1,31 @@
-// Local time in a zone. Temporal is too slow to ask for every line, so what it says of a span of time is kept at hand.
+// Local time in a zone. The rules come from a package that deno.lock pins, since the runtime's own are out of date.
+import moment from "moment-timezone";
+
 export const DAY_MS = 86_400_000;
-const MAX_DAYS_KEPT = 50_000;
-
-/** From one time to another, both included. */
-export interface Span {
-  readonly fromMs: number;
-  readonly toMs: number;
-}
-
 export const ZONE_NAME = /^[A-Za-z][\w+/-]*$/;
 
+/** Converts between instants and a zone's clock. A local time is in milliseconds since 1970 on that clock. */
+export interface Zone {
+  toLocal(timeMs: number): number;
+  /** A time that the clock shows twice is the first of the two, and one that it skips is as long after the change. */
+  fromLocal(localMs: number): number;
+}
+
 export function isZone(name: string): boolean {
-  try {
-    return ZONE_NAME.test(name) && !!zoned(0, name);
-  } catch {
-    return false;
-  }
+  return moment.tz.names().some((known) => known.toLowerCase() === name.toLowerCase());
 }
 
-export function zoned(timeMs: number, zone: string): Temporal.ZonedDateTime {
-  return new Temporal.ZonedDateTime(BigInt(timeMs) * 1_000_000n, zone);
-}
-
-/** Gives how far the zone's clocks are ahead of UTC at a time. */
-export function offsetsOf(zone: string): (timeMs: number) => number {
-  const spanAt = keptAtHand((timeMs) => ({
-    fromMs: zoned(timeMs + 1, zone).getTimeZoneTransition("previous")?.epochMilliseconds ?? -Infinity,
-    toMs: (zoned(timeMs, zone).getTimeZoneTransition("next")?.epochMilliseconds ?? Infinity) - 1,
-    offsetMs: zoned(timeMs, zone).offsetNanoseconds / 1e6,
-  }));
-  return (timeMs) => spanAt(timeMs).offsetMs;
-}
-
-/** The same as `find`, which gives the span that holds a time, but it asks only once a day for each span. */
-export function keptAtHand<T extends Span>(find: (timeMs: number) => T): (timeMs: number) => T {
-  const byDay = new Map<number, T[]>();
-  let last: T | undefined;
-  return (timeMs) => {
-    if (last && holds(last, timeMs)) return last;
-    const day = Math.floor(timeMs / DAY_MS);
-    const known = byDay.get(day) ?? [];
-    last = known.find((span) => holds(span, timeMs));
-    if (last) return last;
-    if (byDay.size >= MAX_DAYS_KEPT) byDay.clear();
-    byDay.set(day, [...known, last = find(timeMs)]);
-    return last;
+/** The name must pass {@linkcode isZone}. */
+export function zoneOf(name: string): Zone {
+  const rules = moment.tz.zone(name)!;
+  // The package gives minutes behind UTC, with a fraction for the local mean times of old.
+  const offsetAt = (timeMs: number): number => Math.round(rules.utcOffset(timeMs) * -60) * 1000;
+  return {
+    toLocal: (timeMs) => timeMs + offsetAt(timeMs),
+    fromLocal(localMs) {
+      const before = offsetAt(localMs - DAY_MS), after = offsetAt(localMs + DAY_MS);
+      const isAfterChange = offsetAt(localMs - before) !== before && offsetAt(localMs - after) === after;
+      return localMs - (isAfterChange ? after : before);
+    },
   };
-}
-
-function holds({ fromMs, toMs }: Span, timeMs: number): boolean {
-  return timeMs >= fromMs && timeMs <= toMs;
 }
