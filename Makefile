@@ -29,7 +29,8 @@ build:
 
 test-binary: build
 	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) \
-	  tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts tests/nodes_test.ts
+	  tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts tests/nodes_test.ts \
+	  tests/accidents_test.ts tests/staying_up_test.ts
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -26,8 +26,8 @@ async function main(args: readonly string[], streams: Streams): Promise<number> 
   keepOnly(usage.needs ?? []);
   const call = load ? parseCall(args.slice(1), usage, `authorize ${args[0]}`) : parseCall(args, usage, "authorize");
   if (!load && call.files[0]) checkForCommand(call.files[0]);
-  if (call.switches.has("help")) print(streams, usage.help);
-  else if (call.switches.has("version")) print(streams, `authorize ${project.version}\n`);
+  if (call.switches.has("help")) await print(streams, usage.help);
+  else if (call.switches.has("version")) await print(streams, `authorize ${project.version}\n`);
   else return await Promise.try(run, call, streams).finally(() => showStatus(streams, ""));
   return 0;
 }

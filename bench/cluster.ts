@@ -59,7 +59,7 @@ try {
   await post(`${server.url}/operations`, Array.from({ length: ACCOUNTS }, nextLine).join(""));
   const ours = (): Promise<void> => post(`${server.url}/transactions`, nextLine());
   const direct = (n: number): Promise<void> =>
-    post(`${restate.ingressUrls[n % 3]}/Counter/a${n % ACCOUNTS}/add`, "{}", {
+    post(`${restate.ingressUrls[n % 3]}/restate/call/Counter/a${n % ACCOUNTS}/add`, "{}", {
       "idempotency-key": crypto.randomUUID(),
     });
 

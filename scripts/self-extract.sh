@@ -11,4 +11,7 @@ if [ ! -e "$cache/app" ]; then
   [ -e "$cache/app" ] || { echo "authorize: cannot unpack into $cache" >&2 && exit 2; }
 fi
 export DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1 DENO_DIR="$cache/deno"
-exec "$cache/app/deno" run --quiet --no-config --no-lock @FLAGS@ "$cache/app/@MAIN@" "$@"
+# `deno run` opens a debugger on SIGUSR1. A server closes it again, but where GNU env can block the signal it never opens.
+block=
+case ${1:-} in serve | worker) env --block-signal=USR1 true 2>/dev/null && block="env --block-signal=USR1" ;; esac
+exec $block "$cache/app/deno" run --quiet --no-config --no-lock @FLAGS@ "$cache/app/@MAIN@" "$@"

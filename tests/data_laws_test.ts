@@ -1,10 +1,11 @@
 // A data file changes no answer, however often its accounts are read anew, and its log gives the same answers again.
-import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows, fail } from "@std/assert";
 import fc from "fast-check";
 import { parseOperation, parsePolicy } from "../src/mod.ts";
 import { inMemory } from "../src/store/memory.ts";
 import { Cache } from "../src/store/sqlite/cache.ts";
-import { openToServe } from "../src/store/sqlite/file.ts";
+import { DataFile } from "../src/store/sqlite/file.ts";
+import { openToServe } from "../src/store/sqlite/open.ts";
 import { logOf, readLog } from "../src/store/sqlite/log.ts";
 import { inFile } from "../src/store/sqlite/store.ts";
 import { Unavailable } from "../src/store/store.ts";
@@ -22,8 +23,9 @@ const textsOf = (answers) => answers.map(({ text }) => text);
 
 function withDatabase(rules, use) {
   return withFiles({}, async (folder) => {
-    const file = openToServe(`${folder}/data`);
-    using db = file.db;
+    const file = new DataFile(openToServe(`${folder}/data`), fail);
+    await using _ = { [Symbol.asyncDispose]: () => file.close() };
+    const { db } = file;
     db.exec("pragma synchronous = off");
     const inForce = { rules, name: "test", text: "rules: []" };
     await use(db, (warn = () => {}) => inFile(file, () => inForce, Infinity, warn), () => inMemory(() => inForce));
@@ -49,9 +51,9 @@ Deno.test("a data file gives the answers of memory, and so does its log", () => 
         assertEquals(textsOf(actual), textsOf(expected));
 
         const valid = textsOf(expected.filter(({ outcome }) => outcome !== "invalid"));
-        assertEquals(textsOf(memory().decide([...readLog(db, undefined, false)].map(inputOf), true)), valid);
+        assertEquals(textsOf(memory().decide([...readLog(db)].map(inputOf), true)), valid);
         assertEquals(
-          [...readLog(db, undefined, true)].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
+          [...readLog(db, { isWhole: true })].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
           valid,
         );
       }),
@@ -85,7 +87,7 @@ Deno.test("a damaged account fails alone, and its request leaves nothing behind"
     assertEquals(failed.reason.message, 'the account "b" cannot be read from the data file: it is damaged');
     assertThrows(() => store.lookUp("b"), Unavailable, "it is damaged");
     assertEquals([passed.value[0].outcome, passed.value[0].text], ["approved", restart().lookUp("a").text]);
-    assertEquals([...readLog(db, undefined, true)].map((line) => JSON.parse(line).number), [1, 2, 3]);
+    assertEquals([...readLog(db, { isWhole: true })].map((line) => JSON.parse(line).number), [1, 2, 3]);
   }));
 
 Deno.test("what one account forgets, another keeps", () =>
@@ -107,7 +109,7 @@ Deno.test("dropping records takes the replaced deny lists, and no list in force 
       '["$&"]',
     ]);
     await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
-    const { number, answer } = JSON.parse([...readLog(db, undefined, true)].at(-1));
+    const { number, answer } = JSON.parse([...readLog(db, { isWhole: true })].at(-1));
     assertEquals([number, answer.account["deny-list"]], [4, ["$&"]]);
   }));
 

@@ -2,23 +2,13 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { DatabaseSync } from "node:sqlite";
 import { eventually } from "../scripts/processes.ts";
-import { account, buy, DAY, jsonLines } from "./support/operations.ts";
+import { limitOf, opening, purchase, records, SERVE } from "./support/data_file.ts";
+import { account, DAY, jsonLines } from "./support/operations.ts";
 import { PROGRAM, ROOT, run, shell, withFiles } from "./support/program.ts";
 import { listening, withServer } from "./support/server.ts";
 
 const SAMPLE = `${ROOT}/testdata/stored/data-1`;
-const SERVE = ["serve", "--data", "cards.db"];
 const KILLS = Deno.env.get("AUTHORIZE_BINARY") ? 20 : 3;
-
-const limitOf = ({ text }) => JSON.parse(text).account["available-limit"];
-const purchase = (id, n, more) => buy(1, n * 1000, { "account-id": id, "transaction-id": `t${n}`, ...more });
-const opening = (id, more) => account(1e6, { id, "allow-listed": true, ...more });
-
-async function records(cwd, ...args) {
-  const { code, stdout } = await run(["export", "--answers", ...args, "cards.db"], "", { cwd });
-  assertEquals(code, 0);
-  return stdout.split("\n").slice(0, -1).map((line) => JSON.parse(line));
-}
 
 Deno.test("a data file of format 1 opens whole, and for its owner alone", () =>
   withFiles({ "cards.db": Deno.readFileSync(`${SAMPLE}.db`) }, async (cwd) => {
@@ -146,7 +136,7 @@ Deno.test("a file that is in use, foreign, newer or cut short gets one line, and
     text: ["id,limit\n", "it is no data file of authorize"],
     foreign: [sample.with(68, 0), "it is no data file of authorize"],
     newer: [sample.with(63, 2), "it is in format 2, and this program reads 1; upgrade it"],
-    short: [sample.slice(0, 5000), "database disk image is malformed"],
+    short: [sample.slice(0, 5000), "it has been cut short, as by a failed copy; use a whole one"],
   };
   return withFiles(Object.fromEntries(Object.entries(files).map(([name, [content]]) => [name, content])), (cwd) => {
     const check = async ([name, [, cause]]) => {
@@ -169,7 +159,7 @@ Deno.test(
       const state = async () => [(await server.get("/health")).status, limitOf(await server.get("/accounts/a"))];
       try {
         await server.post("/accounts", opening("a"));
-        await allow(Deno.statSync(`${cwd}/cards.db-wal`).size);
+        await allow(1);
         const answers = await Promise.all([1, 1, 2].map((n) => server.post("/transactions", purchase("a", n))));
         assertEquals([answers.map(({ status }) => status), await state()], [[503, 503, 503], [503, 1e6]]);
         await allow("unlimited");
@@ -196,7 +186,9 @@ Deno.test("nothing is approved into a file that has been moved away, and at rest
     } finally {
       await server.stop();
     }
-    assertEquals((await records(cwd)).length, 1);
+    const { code, logs } = await server.stop();
+    assertEquals([code, (await records(cwd)).length], [0, 1]);
+    assertMatch(logs, /the data file is back, so .*rescued-.* is not needed/);
     assertEquals([...Deno.readDirSync(cwd)].map(({ name }) => name).filter((name) => /wal|shm/.test(name)), []);
   }));
 

@@ -4,7 +4,7 @@ import { freePorts } from "../scripts/processes.ts";
 import { anyStream, forAll, ODD_IDS } from "./support/generators.ts";
 import { account, buy, DAY, jsonLines, MINUTE } from "./support/operations.ts";
 import { encode, ROOT, run, shell } from "./support/program.ts";
-import { connect, raw, withServer } from "./support/server.ts";
+import { begin, raw, withServer } from "./support/server.ts";
 
 const MIB = 1024 * 1024;
 const a = { "account-id": "a" };
@@ -15,14 +15,6 @@ function withAccount(use, ...more) {
     await server.post("/accounts", account(100, { id: "a", "allow-listed": true }));
     await use(server, async () => limitIn(await server.get("/accounts/a")));
   }, ...more);
-}
-
-/** Starts a POST, and returns once the server waits for its body. */
-async function begin(server, path, length) {
-  const socket = await connect(server);
-  await socket.write(`POST ${path} HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n${length}\r\n\r\n`);
-  await socket.readUntil(/100 Continue/);
-  return socket;
 }
 
 Deno.test("HTTP and the command line give the same bytes", () =>
@@ -269,8 +261,12 @@ Deno.test("metrics count decisions, and hold nothing from a request", () =>
 
 Deno.test("real answers and the examples agree with the OpenAPI document", () =>
   withServer(async ({ get, post }) => {
-    const { paths, components } = JSON.parse((await get("/openapi.json")).text);
-    const ajv = new Ajv2020({ strict: false });
+    const { paths, components: open } = JSON.parse((await get("/openapi.json")).text);
+    // Clients must allow further keys, but each one that the server sends today has to be described.
+    const components = JSON.parse(JSON.stringify(open), (key, value) => key === "additionalProperties" ? false : value);
+    const ids = Object.values(paths).map(({ get, post }) => (get ?? post).operationId);
+    assertEquals([...new Set(ids.filter(Boolean))], ids);
+    const ajv = new Ajv2020({ strict: false, formats: { int64: true } });
     const validate = (schema, value) =>
       assert(ajv.validate(Object.assign(schema, schema.$ref && { components }), value), ajv.errorsText());
     const check = (path, expectedStatus, { status, headers, text }) => {

@@ -7,7 +7,12 @@ const WITNESS = `addEventListener("unload", () => console.error(
   ["write", "net", "env", "run", "ffi"].filter((name) => Deno.permissions.querySync({ name }).state === "granted").join()
 ));`;
 
-for (const [args, kept] of [["", ""], ["export --help", ""], ["serve --data d", "net,env"], ["worker", "net,env"]]) {
+for (
+  const [args, kept] of [["", ""], ["export --help", ""], ["serve", "net,env"], ["serve --data d", "write,net,env"], [
+    "worker",
+    "net,env",
+  ]]
+) {
   Deno.test(`authorize ${args} keeps only the permissions [${kept}]`, () =>
     withFiles({ "witness.js": WITNESS }, async (cwd) => {
       const [words, program] = [args.split(" ").filter(Boolean), fromSource("--preload", `${cwd}/witness.js`)];

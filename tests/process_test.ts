@@ -43,6 +43,21 @@ Deno.test("non-blocking pipes lose and repeat nothing, for answers of any length
   });
 });
 
+Deno.test(
+  "a non-blocking terminal gets each answer and each message once",
+  { ignore: Deno.build.os !== "linux" },
+  () => {
+    const purchases = Array.from({ length: 3000 }, (_, n) => buy(n % 3, n * 200_000));
+    const session = `${NON_BLOCKING}; ${PROGRAM.map((word) => `'${word}'`).join(" ")} many`;
+    return withFiles({ many: jsonLines([account(9999), ...purchases]), session }, async (cwd) => {
+      const { stdout, stderr } = await run(["many"], "", { cwd });
+      const shown = await shell("script -qc 'sh session' /dev/null </dev/null | dd bs=20 2>/dev/null", { cwd });
+      const lines = Object.groupBy(shown.stdout.split(/\r\n/).slice(0, -1), (line) => line.startsWith("authorize:"));
+      assertEquals([lines.false.join("\n") + "\n", lines.true.join("\n") + "\n"], [stdout, stderr]);
+    });
+  },
+);
+
 Deno.test("a full disk is reported", { ignore: Deno.build.os !== "linux" }, async () => {
   const { code, stderr } = await shell(`echo '${creation}' | authorize > /dev/full`);
   assertEquals([code, stderr], [2, "authorize: cannot write to standard output: No space left on device\n"]);

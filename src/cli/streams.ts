@@ -21,25 +21,26 @@ const buffer = new Uint8Array(128 * 1024);
 let status = "";
 let statusMs = 0;
 
-export function print(streams: Streams, text: string): void {
+export async function print(streams: Streams, text: string): Promise<void> {
   if (text !== "") showStatus(streams, "");
   try {
-    writeAll(streams.stdout, text);
+    if (streams.stdout.isTerminal()) await writeToTerminal(text);
+    else writeAll(streams.stdout, text);
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) throw new OutputClosed();
     throw new Failure(`cannot write to standard output: ${reasonOf(error)}`);
   }
 }
 
-export function printLines(streams: Streams, lines: Iterable<string>): void {
+export async function printLines(streams: Streams, lines: Iterable<string>): Promise<void> {
   let text = "";
   for (const line of lines) {
     text += line + "\n";
     if (text.length < buffer.length / 4) continue;
-    print(streams, text);
+    await print(streams, text);
     text = "";
   }
-  print(streams, text);
+  await print(streams, text);
 }
 
 /** Tells the user one line on standard error. */
@@ -65,6 +66,17 @@ export function printAside({ stderr }: Streams, text: string): void {
   } catch {
     // There is nowhere left to report it, and the answers matter more.
   }
+}
+
+/** A non-blocking terminal may take any part of a write, and only Node's stream keeps count of how much that was. */
+function writeToTerminal(text: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.once("error", reject).write(text, (error) => {
+      if (error) return;
+      process.stdout.off("error", reject);
+      resolve();
+    });
+  });
 }
 
 /**

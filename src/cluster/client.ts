@@ -27,7 +27,11 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Store {
     for (let attempt = 0, leftMs = limitMs; leftMs > 0; attempt++, leftMs = deadlineMs - performance.now()) {
       const node = (first + attempt) % urls.length;
       const attemptMs = Math.min(leftMs, ATTEMPT_MS, limitMs / urls.length);
-      const { status = 500, json, cause } = await request(`${urls[node]}/${OBJECT}/${path}`, init, attemptMs);
+      const { status = 500, json, cause } = await request(
+        `${urls[node]}/restate/call/${OBJECT}/${path}`,
+        init,
+        attemptMs,
+      );
       if (status === 200 && typeof json?.text === "string") return json as unknown as Answer;
       // The last attempt may have had next to no time.
       if (cause !== TIMED_OUT || !causes.has(node)) causes.set(node, cause);

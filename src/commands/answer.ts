@@ -56,11 +56,11 @@ export async function run({ files, options, switches }: Call, streams: Streams):
       } else hasOperations = true;
       answers += formatAnswer(decision, operation, line);
       if (answers.length > MAX_UNWRITTEN) {
-        print(streams, answers);
+        await print(streams, answers);
         answers = "";
       }
     }
-    print(streams, answers);
+    await print(streams, answers);
   }
   if (hasRows && !hasOperations) warn(streams, "that looks like a table: see authorize backtest and authorize import");
   return status;

@@ -59,7 +59,7 @@ export async function run({ options, switches, files }: Call, streams: Streams):
     options.sweep ? sweepOf(options.sweep, policy) : undefined,
   );
   const doubts = new Doubts([policy, baseline]);
-  if (showsChanges) print(streams, CHANGES_HEADER);
+  if (showsChanges) await print(streams, CHANGES_HEADER);
   for await (const { inputs, path } of batches) {
     let changes = "";
     for (const input of inputs) {
@@ -71,7 +71,7 @@ export async function run({ options, switches, files }: Call, streams: Streams):
         if (showsChanges && outcome.isChange) changes += formatChange(input, path, outcome);
       }
     }
-    print(streams, changes);
+    await print(streams, changes);
     showProgress(streams, () => `${grouped(backtest.transactions)} transactions so far`);
   }
 
@@ -81,7 +81,7 @@ export async function run({ options, switches, files }: Call, streams: Streams):
     showFiles: files.length > 1,
     decimals: table?.decimals,
   };
-  if (!showsChanges) print(streams, switches.has("json") ? formatJson(backtest) : formatReport(backtest, style));
+  if (!showsChanges) await print(streams, switches.has("json") ? formatJson(backtest) : formatReport(backtest, style));
   for (const warning of doubts.warnings(backtest)) warn(streams, `warning: ${warning}`);
   return backtest.invalid > 0 ? 1 : 0;
 }

@@ -33,6 +33,6 @@ export async function run({ options, files }: Call, streams: Streams): Promise<n
   if (tables.some((table) => table.hasDatesOnly)) {
     warn(streams, "warning: there are dates only, so rules with a short window will see a day's purchases all at once");
   }
-  printLines(streams, operationsOf(tables).map(({ text }) => text));
+  await printLines(streams, operationsOf(tables).map(({ text }) => text));
   return badRows > 0 ? 1 : 0;
 }

@@ -35,7 +35,7 @@ Example:
 export async function run({ files: [path], switches }: Call, streams: Streams): Promise<number> {
   if (switches.has("schema")) {
     if (path !== undefined) throw new Failure("--schema takes no file; see authorize policy --help");
-    print(streams, JSON.stringify(jsonSchema(), null, 2) + "\n");
-  } else print(streams, printPolicy(await loadPolicy(path, streams)));
+    await print(streams, JSON.stringify(jsonSchema(), null, 2) + "\n");
+  } else await print(streams, printPolicy(await loadPolicy(path, streams)));
   return 0;
 }

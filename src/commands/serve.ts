@@ -42,14 +42,16 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
   const store = await storeFor(call, streams);
-  // SQLite needs no permission for a file that it has open.
-  keepOnly(["net", "env"]);
+  // With a data file it may have to save a copy.
+  if (!call.options.data) keepOnly(["net", "env"]);
   // An error's message could quote a request, so only its kind is logged.
   const app = createApp(store, guard, (error) => warn(streams, `a request failed with ${error.name}`));
-  const { url, stopped } = listen(address, app);
-  print(streams, `listening on ${url}\n`);
+  const { url, stopped } = listen(address, app, (message) => warn(streams, message));
+  await print(streams, `listening on ${url}\n`);
   await stopped;
-  store.close?.();
+  await store.close?.().catch((error) => {
+    throw new Failure(`${call.options.data} is not whole: ${reasonOf(error)}`);
+  });
   return 0;
 }
 
@@ -72,10 +74,9 @@ async function fileStore(
 ): Promise<Store> {
   const keepMs = keep ? parseDuration(keep) : Infinity;
   if (Number.isNaN(keepMs)) throw new Failure(`--keep-log must be a time such as 90d or 12h, got ${keep}`);
-  const { openToServe } = await import("../store/sqlite/file.ts");
-  const { inFile } = await import("../store/sqlite/store.ts");
+  const { openStore } = await import("../store/sqlite/store.ts");
   try {
-    return inFile(openToServe(path), inForce, keepMs, (message) => warn(streams, message));
+    return openStore(path, inForce, keepMs, (message) => warn(streams, message));
   } catch (error) {
     throw new Failure(`cannot use ${path}: ${reasonOf(error)}`);
   }

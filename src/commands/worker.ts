@@ -45,13 +45,13 @@ export async function run(call: Call, streams: Streams): Promise<number> {
   }
   const rules = await loadRules(policy, streams);
   const worker = createWorker(rules, keys, (message) => warn(streams, message));
-  const { url, stopped } = listen(address, { fetch: worker });
-  print(streams, `listening on ${url}\n`);
+  const { url, stopped } = listen(address, { fetch: worker }, (message) => warn(streams, message));
+  await print(streams, `listening on ${url}\n`);
   if (adminUrl) {
     await register(adminUrl, url).catch((error) => {
       throw new Failure(`cannot register at ${withoutPassword(adminUrl)}: ${reasonOf(error)}`);
     });
-    print(streams, `registered at ${withoutPassword(adminUrl)}\n`);
+    await print(streams, `registered at ${withoutPassword(adminUrl)}\n`);
   }
   await stopped;
   return 0;

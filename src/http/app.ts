@@ -5,7 +5,7 @@ import { formatAnswer } from "../wire/format.ts";
 import { parserOfFurther } from "../wire/further.ts";
 import type { Input } from "../wire/parse.ts";
 import { answerBatch } from "./batch.ts";
-import { discardBody, readBody } from "./body.ts";
+import { discardBody, withBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
 import { Metrics } from "./metrics.ts";
 import { OPENAPI } from "./openapi.ts";
@@ -40,18 +40,19 @@ export function createApp(
     }
   }
 
-  const postOne = (kind: "account" | "transaction"): Handler => async (c) => {
-    const inputs = await readFirstTwo(await readBody(c.req.raw, 1), parser);
-    const [answer] = await decide(c, [single(inputs, kind, c.req.raw.headers.get("idempotency-key"))]);
-    return json(answer!.text, answer!.outcome === "invalid" ? 400 : 200);
-  };
+  const postOne = (kind: "account" | "transaction"): Handler => (c) =>
+    withBody(c.req.raw, 1, async (body) => {
+      const inputs = await readFirstTwo(body, parser);
+      const [answer] = await decide(c, [single(inputs, kind, c.req.raw.headers.get("idempotency-key"))]);
+      return json(answer!.text, answer!.outcome === "invalid" ? 400 : 200);
+    });
 
-  const postMany: Handler = async (c) => {
-    const body = await readBody(c.req.raw, 16);
-    if (!c.req.raw.headers.has("idempotency-key")) return answerBatch(body, parser, (inputs) => decide(c, inputs));
-    const invalid = { error: "Idempotency-Key cannot stand for many operations; give each a transaction-id" };
-    return json(formatAnswer(invalid, invalid), 400);
-  };
+  const postMany: Handler = (c) =>
+    withBody(c.req.raw, 16, async (body) => {
+      const invalid = { error: "Idempotency-Key cannot stand for many operations; give each a transaction-id" };
+      if (c.req.raw.headers.has("idempotency-key")) return json(formatAnswer(invalid, invalid), 400);
+      return await answerBatch(body, parser, (inputs) => decide(c, inputs));
+    });
 
   const getAccount: Handler = async (c) => {
     const { text, violations } = await store.lookUp(c.req.param("id") ?? c.req.query("id")!);

@@ -1,22 +1,41 @@
 import { concat } from "../input/encoding.ts";
 import { HttpError } from "./responses.ts";
 
+const MIB = 1024 * 1024;
 const DISCARD_MS = 1000;
+const DEADLINE_MS = 30_000;
+/** The most that all bodies under way may hold. */
+const MAX_HELD_BYTES = 128 * MIB;
+/** This much of it is only for small bodies, so that stalled uploads hold up no purchase. */
+const RESERVED_BYTES = 32 * MIB;
+const SMALL_BYTES = 64 * 1024;
 
-/** The whole body. Nothing is decided before it is in, so a client that stalls or drops changes nothing. */
-export async function readBody(request: Request, maxMiB: number): Promise<Uint8Array> {
-  const maxBytes = maxMiB * 1024 * 1024;
-  const length = request.headers.has("transfer-encoding") ? null : request.headers.get("content-length");
-  let body: Uint8Array | undefined;
-  try {
-    // Reading at once takes far less time than through `request.body`, but only a known length allows it.
-    if (length === null) body = await readUpTo(maxBytes, request.body);
-    else if (Number(length) <= maxBytes) body = await request.bytes();
-  } catch {
-    throw new HttpError(400, "the body was cut off");
+let heldBytes = 0;
+
+/** Calls `use` with the whole body. Nothing is decided before it is in, so a client that stalls changes nothing. */
+export async function withBody<T>(request: Request, maxMiB: number, use: (body: Uint8Array) => Promise<T>): Promise<T> {
+  let ownBytes = 0;
+  function hold(bytes: number): void {
+    heldBytes += bytes;
+    ownBytes += bytes;
+    if (ownBytes > maxMiB * MIB) throw tooLarge(maxMiB);
+    if (heldBytes > MAX_HELD_BYTES - (ownBytes > SMALL_BYTES ? RESERVED_BYTES : 0)) {
+      throw new HttpError(503, "too many uploads are under way; nothing of this one was decided");
+    }
   }
-  if (!body) throw new HttpError(413, `the body must be at most ${maxMiB} MiB`);
-  return body;
+
+  try {
+    const length = request.headers.has("transfer-encoding")
+      ? NaN
+      : Number(request.headers.get("content-length") ?? NaN);
+    if (length > maxMiB * MIB) throw tooLarge(maxMiB);
+    // Reading at once takes far less time than through `request.body`, but it cannot be counted as it comes.
+    const isSmall = length <= SMALL_BYTES;
+    if (isSmall) hold(length);
+    return await use(await (isSmall ? inTime(request.bytes()) : readChunks(request.body, hold)));
+  } finally {
+    heldBytes -= ownBytes;
+  }
 }
 
 /**
@@ -30,11 +49,31 @@ export async function discardBody({ body, headers }: Request): Promise<void> {
   await Promise.race([body.pipeTo(new WritableStream(), { signal }).catch(() => {}), timeout]);
 }
 
-async function readUpTo(maxBytes: number, stream: ReadableStream<Uint8Array> | null): Promise<Uint8Array | undefined> {
+async function readChunks(stream: Request["body"], hold: (bytes: number) => void): Promise<Uint8Array> {
+  const deadlineMs = performance.now() + DEADLINE_MS;
+  const reader = stream?.getReader();
   const chunks: Uint8Array[] = [];
-  for await (const chunk of stream?.values({ preventCancel: true }) ?? []) {
-    if ((maxBytes -= chunk.length) < 0) return undefined;
-    chunks.push(chunk.slice());
+  try {
+    while (reader) {
+      const { value } = await inTime(reader.read(), deadlineMs - performance.now());
+      if (!value) break;
+      hold(value.length);
+      chunks.push(value.slice());
+    }
+    return concat(chunks);
+  } finally {
+    reader?.releaseLock();
   }
-  return concat(chunks);
+}
+
+function inTime<T>(reading: Promise<T>, leftMs = DEADLINE_MS): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const message = `the body must arrive within ${DEADLINE_MS / 1000} seconds`;
+    const timer = setTimeout(() => reject(new HttpError(408, message, { connection: "close" })), leftMs);
+    reading.then(resolve, () => reject(new HttpError(400, "the body was cut off"))).finally(() => clearTimeout(timer));
+  });
+}
+
+function tooLarge(maxMiB: number): HttpError {
+  return new HttpError(413, `the body must be at most ${maxMiB} MiB`);
 }

@@ -2,6 +2,7 @@ import { errorResponse, HttpError, type Service } from "./responses.ts";
 
 /** How long a stopping server waits for clients that have stalled. */
 const GRACE_MS = 5000;
+const LISTEN_AGAIN_MS = 500;
 
 export interface Address {
   readonly hostname: string;
@@ -14,8 +15,8 @@ export interface Listener {
   readonly stopped: Promise<void>;
 }
 
-/** Serves HTTP. */
-export function listen({ hostname, port }: Address, service: Service): Listener {
+/** Serves HTTP. `warn` hears when it could not accept connections for a while. */
+export function listen({ hostname, port }: Address, service: Service, warn: (text: string) => void): Listener {
   const host = hostname.includes(":") ? `[${hostname}]` : hostname;
   const stopped = Promise.withResolvers<void>();
   let isStopping = false;
@@ -24,7 +25,9 @@ export function listen({ hostname, port }: Address, service: Service): Listener 
 
   // `shutdown` waits for answers that are being sent, but cuts off bodies that are being received.
   function shutDownIfDrained(): void {
-    if (isStopping && underWay === 0) setTimeout(() => server.shutdown().finally(stopped.resolve));
+    if (isStopping && underWay === 0) {
+      setTimeout(() => server.shutdown().then(stopped.resolve, () => stopped.resolve()));
+    }
   }
 
   async function handle(request: Request): Promise<Response> {
@@ -38,6 +41,26 @@ export function listen({ hostname, port }: Address, service: Service): Listener 
     }
   }
 
+  function serve(): void {
+    server = Deno.serve({ hostname, port, onListen() {} }, handle);
+    port = server.addr.port;
+    server.finished.catch(() => {});
+  }
+
+  /**
+   * Out of file descriptors, Deno closes its listener but goes on with its connections, and may not say so until the
+   * last of them has closed. The sure sign is that the port is free.
+   */
+  function serveAgain(): void {
+    if (isStopping) return;
+    try {
+      serve();
+      warn("listening again after running out of file descriptors; see ulimit -n");
+    } catch {
+      // It is still listening, or has no descriptor to do so with yet.
+    }
+  }
+
   function stop(): void {
     if (isStopping) return;
     isStopping = true;
@@ -48,11 +71,15 @@ export function listen({ hostname, port }: Address, service: Service): Listener 
   // It would overrule the address, and could put a server that has no token on the network.
   Deno.env.delete("DENO_SERVE_ADDRESS");
   try {
-    server = Deno.serve({ hostname, port, onListen() {} }, handle);
+    serve();
   } catch (error) {
     throw new Error(`cannot listen on ${host}:${port}: ${(error as Error).message}`);
   }
+  setInterval(serveAgain, LISTEN_AGAIN_MS);
   Deno.addSignalListener("SIGINT", stop);
   Deno.addSignalListener("SIGTERM", stop);
-  return { url: `http://${host}:${server.addr.port}`, stopped: stopped.promise };
+  // Log rotation often sends this. It would end a compiled program, and under `deno run` it opens a debugger,
+  // just before or just after this listener runs.
+  Deno.addSignalListener("SIGUSR1", () => setTimeout(() => process.getBuiltinModule("node:inspector").close(), 10));
+  return { url: `http://${host}:${port}`, stopped: stopped.promise };
 }

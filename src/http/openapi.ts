@@ -4,10 +4,12 @@ import { DENY_LIST, ID, LIMIT, NAME } from "../wire/values.ts";
 
 const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
 const listOf = (items: object): object => ({ type: "array", items });
-const object = (required: string[], properties: object): object => ({ type: "object", required, properties });
-const closed = (required: string[], properties: object): object => ({
-  ...object(required, properties),
-  additionalProperties: false,
+/** Every object is open: requests may have a policy's own fields, and answers may gain keys in later releases. */
+const object = (required: string[], properties: object): object => ({
+  type: "object",
+  required,
+  properties,
+  additionalProperties: true,
 });
 const content = (type: string, schema: object, example: unknown): object => ({
   content: { [type]: { schema, example } },
@@ -17,37 +19,33 @@ const failure = (description: string): object => ({ description, ...json("Error"
 
 const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
 const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
-const integer = { type: "integer" };
-const kebab = { "active-card": boolean, "available-limit": integer, "allow-listed": boolean, "deny-list": denyList };
-const camel = { activeCard: boolean, availableLimit: integer, allowListed: boolean, denyList };
+const int64 = { type: "integer", format: "int64" };
+const kebab = { "active-card": boolean, "available-limit": int64, "allow-listed": boolean, "deny-list": denyList };
+const camel = { activeCard: boolean, availableLimit: int64, allowListed: boolean, denyList };
+const fields = Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema]));
 
 const schemas = {
   Account: object(["account"], {
-    account: object(["active-card", "available-limit"], { id, ...kebab, "available-limit": money }),
+    account: object(["active-card", "available-limit"], { id, ...kebab, "available-limit": { ...money, ...int64 } }),
   }),
   Transaction: object(["transaction"], {
     transaction: object(
       FIELD_LIST.filter((field) => field.absent === "never").map((field) => field.key),
-      Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema])),
+      { ...fields, amount: { ...fields.amount, ...int64 } },
     ),
   }),
-  Answer: closed(["account", "violations"], {
+  Answer: object(["account", "violations"], {
     account: {
-      oneOf: [
-        closed([], {}),
-        closed(["active-card", "available-limit"], { id, ...kebab }),
-        closed(["activeCard", "availableLimit"], { id, ...camel }),
-      ],
+      description: "Empty if there is no account. Its keys are in camelCase if it was created so.",
+      ...object([], { id, ...kebab, ...camel }),
     },
     violations: listOf(string),
-    replayed: { const: true },
+    replayed: { ...boolean, const: true },
     shadow: listOf(string),
-    reasons: listOf(
-      closed(["violation"], { violation: string, observed: integer, limit: integer, "retry-at": string }),
-    ),
+    reasons: listOf(object(["violation"], { violation: string, observed: int64, limit: int64, "retry-at": string })),
     error: string,
   }),
-  Error: closed(["error"], { error: string }),
+  Error: object(["error"], { error: string }),
 };
 
 const account = { id: "a1", "active-card": true, "available-limit": 100 };
@@ -71,11 +69,18 @@ const guarded = {
   403: failure("the Host or Origin is not this machine"),
 };
 const unavailable = {
-  503: failure("the server is stopping, its memory or disk is full, or the cluster did not answer in time"),
+  503: failure("the server is stopping, has too many uploads under way, or cannot reach or keep its accounts"),
 };
 
-const post = (summary: string, parameters: object[], request: object, response: object): object => ({
+const post = (
+  operationId: string,
+  summary: string,
+  parameters: object[],
+  request: object,
+  response: object,
+): object => ({
   post: {
+    operationId,
     summary,
     parameters,
     requestBody: { required: true, ...request },
@@ -83,20 +88,24 @@ const post = (summary: string, parameters: object[], request: object, response: 
       200: { description: "Decided, with or without violations.", ...response },
       400: { description: "Invalid; nothing changed.", ...refused("invalid-operation", "line 1: amount is missing") },
       ...guarded,
+      408: failure("the body did not arrive in time"),
       413: failure("the body is too large"),
       ...unavailable,
     },
   },
 });
-const postAccount = post("Create an account", [], json("Account", { account }), json("Answer", created));
-const postTransaction = post(
-  "Authorize a transaction",
-  [explain, key],
-  json("Transaction", { transaction }),
-  json("Answer", charged),
-);
-const get = (summary: string, body: object, responses: object, more: object = {}): object => ({
-  get: { summary, responses: { 200: { description: summary, ...body }, ...responses }, ...more },
+const postAccount = (operationId: string): object =>
+  post(operationId, "Create an account", [], json("Account", { account }), json("Answer", created));
+const postTransaction = (operationId: string): object =>
+  post(
+    operationId,
+    "Authorize a transaction",
+    [explain, key],
+    json("Transaction", { transaction }),
+    json("Answer", charged),
+  );
+const get = (operationId: string, summary: string, body: object, responses: object, more: object = {}): object => ({
+  get: { operationId, summary, responses: { 200: { description: summary, ...body }, ...responses }, ...more },
 });
 
 export const OPENAPI = {
@@ -108,17 +117,18 @@ export const OPENAPI = {
   },
   security: [{}, { token: [] }],
   paths: {
-    "/accounts": postAccount,
-    "/autorizador/cuenta": postAccount,
-    "/transactions": postTransaction,
-    "/autorizador/autorizacion": postTransaction,
+    "/accounts": postAccount("createAccount"),
+    "/autorizador/cuenta": postAccount("crearCuenta"),
+    "/transactions": postTransaction("authorizeTransaction"),
+    "/autorizador/autorizacion": postTransaction("autorizarTransaccion"),
     "/operations": post(
+      "decideOperations",
       "Decide any operations, in order",
       [explain],
       lines("Operations, as a file would hold them.", { account }),
       lines("One Answer a line.", created),
     ),
-    "/accounts/{id}": get("The account as it is now", json("Answer", created), {
+    "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), {
       ...guarded,
       404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
       ...unavailable,
@@ -127,13 +137,24 @@ export const OPENAPI = {
       description: "GET /accounts?id=ID gives the same, for the ids . and .. too.",
     }),
     "/health": get(
+      "getHealth",
       "Ready to decide",
-      content("application/json", closed(["status"], { status: { const: "ok" } }), { status: "ok" }),
+      content("application/json", object(["status"], { status: { const: "ok" } }), { status: "ok" }),
       { 403: guarded[403], ...unavailable },
       { security: [] },
     ),
-    "/metrics": get("Prometheus text", content("text/plain", string, "authorize_decisions_total…"), guarded),
-    "/openapi.json": get("This document", content("application/json", object(["paths"], {}), { paths: {} }), guarded),
+    "/metrics": get(
+      "getMetrics",
+      "Prometheus text",
+      content("text/plain", string, "authorize_decisions_total…"),
+      guarded,
+    ),
+    "/openapi.json": get(
+      "getOpenApi",
+      "This document",
+      content("application/json", object(["paths"], {}), { paths: {} }),
+      guarded,
+    ),
   },
   components: { schemas, securitySchemes: { token: { type: "http", scheme: "bearer" } } },
 };

@@ -10,7 +10,8 @@ export interface Store {
   lookUp(id: string): Answer | Promise<Answer>;
   /** Throws {@linkcode Unavailable} if it could not decide now. */
   checkHealth(): void | Promise<void>;
-  close?(): void;
+  /** Throws if what was answered is not all where the operator expects it. */
+  close?(): Promise<void>;
 }
 
 /** The policy that decides. */

@@ -19,7 +19,7 @@ export interface Value<T> {
   readonly hint?: (json: unknown) => string | undefined;
 }
 
-const MAX_CHARACTERS = 1024;
+export const MAX_CHARACTERS = 1024;
 const MAX_DENIED = 1000;
 const MAY_COMBINE = /[\u0300-\uffff]/;
 const BLANKS = /[\s\x85\u180e\u200b]+/g;

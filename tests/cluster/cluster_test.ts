@@ -110,7 +110,7 @@ test("a permanent failure is final, and blocks no account", async () => {
     request(buy(5, 0, { "account-id": "other" })),
   ];
   for (const body of calls) {
-    const { status } = await postJson(`${restate.ingressUrls[0]}/Account/bad/decide`, body);
+    const { status } = await postJson(`${restate.ingressUrls[0]}/restate/call/Account/bad/decide`, body);
     assert([400, 422].includes(status), `${body} gave ${status}`);
   }
   assertEquals(await limitOf("bad"), 100);
@@ -232,7 +232,7 @@ test("a worker that registers decides from then on, at an address that Restate k
 test("what only a worker finds invalid is answered as invalid", async () => {
   const text = JSON.stringify({ "account-id": "who", "allow-list": { active: true }, "active-card": false });
   const reply = await postJson(
-    `${restate.ingressUrls[0]}/Account/who/decide`,
+    `${restate.ingressUrls[0]}/restate/call/Account/who/decide`,
     JSON.stringify({ text, explain: false, line: 3 }),
   );
   assertMatch(JSON.parse(reply.text).text, /"invalid-operation".*"line 3: a setting must be inside/);

@@ -8,7 +8,10 @@ export async function listening(args, options = {}, program = PROGRAM) {
   const server = await startListener([...program, ...args, ...port], { stderr: "piped", ...options });
   const { url, pid } = server;
   const [live, whole] = server.stderr.tee();
-  const [lines, logs] = [linesOf(live), new Response(whole).text()];
+  const [lines, allLogs] = [linesOf(live), new Response(whole).text()];
+  // A server with a data file starts by naming its policy.
+  const startLog = args.includes("--data") ? (await lines.next()).value : undefined;
+  const logs = allLogs.then((text) => startLog ? text.slice(startLog.length + 1) : text);
   const send = async (path, init) => {
     const response = await fetch(url + path, init);
     return { status: response.status, headers: response.headers, text: await response.text() };
@@ -16,6 +19,7 @@ export async function listening(args, options = {}, program = PROGRAM) {
   return {
     url,
     pid,
+    startLog,
     nextLog: async () => (await lines.next()).value,
     get: (path, headers) => send(path, { headers }),
     post: (path, body, headers) =>
@@ -60,4 +64,12 @@ export async function raw(server, head) {
   const response = await socket.readUntil(/\}\n/);
   await socket.close();
   return { status: Number(response.split(" ")[1]), text: response.split("\r\n\r\n")[1] };
+}
+
+/** Starts a POST, and returns once the server waits for its body. */
+export async function begin(server, path, length) {
+  const socket = await connect(server);
+  await socket.write(`POST ${path} HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n${length}\r\n\r\n`);
+  await socket.readUntil(/100 Continue/);
+  return socket;
 }

@@ -4,11 +4,14 @@ import type { Decision, Operation } from "../../core/types.ts";
 import { formatAnswer, formatDenyList } from "../../wire/format.ts";
 import { formatOperation } from "../../wire/format_operation.ts";
 import { DENY_LIST } from "../../wire/values.ts";
+import { readable } from "./readable.ts";
 
 /** Records are read and dropped so many at a time, so that neither holds up a server. */
 const STEP = 500;
 /** A deny list is in every answer for its account. It is stored once, and answers are stored with this in its place. */
 const NO_LIST = DENY_LIST.read([]);
+
+const LAST_NUMBER = "max(up_to, coalesce((select max(number) from log), 0))";
 
 export interface Decided {
   readonly receivedMs: number;
@@ -26,7 +29,7 @@ export interface Log {
 }
 
 export function logOf(db: DatabaseSync): Log {
-  const getLast = db.prepare("select max(up_to, coalesce((select max(number) from log), 0)) as last from dropped");
+  const getLast = db.prepare(`select ${LAST_NUMBER} as last from dropped`);
   const put = db.prepare("insert into log values (?, ?, ?, ?, ?, ?, ?)");
   const getOldest = db.prepare(`
     select number, received from log where number > (select up_to from dropped) order by number limit ${STEP}
@@ -59,20 +62,52 @@ export function logOf(db: DatabaseSync): Log {
   };
 }
 
-/** The records that there are now, in order, as lines of JSON: whole, or only their operations. */
-export function* readLog(db: DatabaseSync, key: string | undefined, isWhole: boolean): Generator<string> {
-  const last = db.prepare("select max(number) as last from log").get()!.last!;
+/** The name of the policy that made the last decision, if there was one. */
+export function lastPolicy(db: DatabaseSync): string | undefined {
+  // Where the last record has been dropped, the policy that was stored last stands for it.
+  return db.prepare(`
+    select coalesce(
+      (select policy from log where number > (select up_to from dropped) order by number desc limit 1),
+      (select name from policies order by rowid desc limit 1)
+    ) as name
+  `).get()!.name as string ?? undefined;
+}
+
+export interface Query {
+  /** The key of one account. */
+  readonly key?: string;
+  /** The number of the last record that is not wanted. Without it, the log is read from wherever it now starts. */
+  readonly after?: number;
+  /** Whole records, and not only their operations. */
+  readonly isWhole?: boolean;
+  /** Hears how many of the records that it was to read have been dropped, of any account. */
+  readonly onDropped?: (count: number) => void;
+}
+
+/** The records that there are now, in order, as lines of JSON. */
+export function* readLog(db: DatabaseSync, { key, after, isWhole, onDropped }: Query = {}): Generator<string> {
+  const { last, up_to } = db.prepare(`select ${LAST_NUMBER} as last, up_to from dropped`).get()!;
   const getNext = db.prepare(`
     select *, (
       select names from deny_lists where ?4 and account = log.account and since <= number order by since desc limit 1
     ) as names
     from log where number > ?1 and number <= ?2 and account = coalesce(?3, account) order by number limit ${STEP}
   `);
-  for (let after = 0, rows; (rows = getNext.all(after, last, key ?? null, Number(isWhole))).length > 0;) {
-    for (const row of rows as unknown as Row[]) {
-      yield isWhole ? formatRecord(row) : row.operation;
-      after = row.number;
-    }
+  // Numbers have no gaps, except where records were dropped.
+  const getDropped = db.prepare(`
+    select max(0, min(up_to, ?2) - ?1) - (select count(*) from log where number > ?1 and number <= min(up_to, ?2)) as count
+    from dropped
+  `);
+  for (let from = after ?? 0; from < Number(last);) {
+    // Both queries must see the same moment. Between steps no transaction is open, which would hold up checkpoints.
+    db.exec("begin");
+    const rows = getNext.all(from, last!, key ?? null, Number(!!isWhole)) as unknown as Row[];
+    const to = rows[STEP - 1]?.number ?? Number(last);
+    const dropped = Number(getDropped.get(Math.max(from, after ?? Number(up_to)), to)!.count);
+    db.exec("commit");
+    if (dropped > 0) onDropped?.(dropped);
+    for (const row of rows) yield isWhole ? formatRecord(row) : readable(row.operation);
+    from = to;
   }
 }
 
@@ -84,5 +119,5 @@ interface Row
 function formatRecord({ number, received, policy, creates, operation, answer, names }: Row): string {
   const whole = creates || !names ? answer : answer.replace(/(?<=ist": )\[\]/, () => formatDenyList(JSON.parse(names)));
   const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
-  return `{${start}, "operation": ${operation}, "answer": ${whole}}`;
+  return `{${start}, "operation": ${readable(operation)}, "answer": ${whole}}`;
 }

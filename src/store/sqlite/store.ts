@@ -6,8 +6,9 @@ import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from 
 import { accountRows, keyOf } from "./accounts.ts";
 import { Cache } from "./cache.ts";
 import { groupedCommits } from "./commits.ts";
-import type { DataFile } from "./file.ts";
-import { logOf } from "./log.ts";
+import { DataFile } from "./file.ts";
+import { lastPolicy, logOf } from "./log.ts";
+import { openToServe } from "./open.ts";
 
 const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
@@ -16,17 +17,27 @@ const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete fr
 /** One account is lost, and the others go on. */
 class Damaged extends Unavailable {}
 
+/** Opens the store in a data file, and says which policy is in force. */
+export function openStore(path: string, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+  const file = new DataFile(openToServe(path, warn), warn);
+  const { name } = inForce();
+  const last = lastPolicy(file.db) ?? name;
+  warn(`policy ${name} is in force`);
+  if (last !== name) warn(`warning: the last decision in ${path} was made under policy ${last}; check --policy`);
+  return inFile(file, inForce, keepMs, warn);
+}
+
 /** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
 export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), new Cache()];
-  const putPolicy = db.prepare("insert or ignore into policies values (?, ?)");
+  const putPolicy = db.prepare("insert or replace into policies values (?, ?)");
   const uncommitted: string[] = [];
   let lastNumber = log.lastNumber();
   let storedPolicy: InForce | undefined;
-  let fault: string | undefined;
+  let isFailing = false;
 
-  const commit = groupedCommits(db, checkPlace, (isCommitted) => {
+  const commit = groupedCommits(db, () => file.checkPlace(), (isCommitted) => {
     const keys = uncommitted.splice(0);
     if (isCommitted && keys.length > 0) recover();
     if (isCommitted) return;
@@ -35,13 +46,9 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     storedPolicy = undefined;
   });
 
-  function checkPlace(): void {
-    if (!file.isInPlace()) throw new Error("it has been moved or removed");
-  }
-
   function recover(): void {
-    if (fault) warn("the data file works again");
-    fault = undefined;
+    if (isFailing) warn("the data file works again");
+    isFailing = false;
   }
 
   async function write<T>(work: () => T): Promise<T> {
@@ -50,7 +57,8 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     } catch (error) {
       if (error instanceof Damaged) throw error;
       const { message } = error as Error;
-      if (fault !== message) warn(`the data file failed: ${fault = message}`);
+      if (!isFailing) warn(`the data file failed: ${message}`);
+      isFailing = true;
       throw new Unavailable(`the data file failed: ${message}; it is safe to retry with the same transaction-id`);
     }
   }
@@ -103,14 +111,19 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
   }
   if (keepMs < Infinity) dropOld();
 
+  /** A server that is taken out of service gets no operations, so this has to find out when a fault is over. */
+  function probe(): void {
+    file.checkRoom();
+    if (isFailing) db.exec(PROBE);
+  }
+
   return {
     decide(inputs, explain) {
       const receivedMs = Date.now();
       return write(() => inputs.map((input) => answerTo(input, decide(input.operation, explain, receivedMs))));
     },
     lookUp: (id) => answerToLookUp(accountAt(keyOf(id))),
-    // A server that is taken out of service gets no operations, so this has to find out when the fault is over.
-    checkHealth: () => fault ? write(() => db.exec(PROBE)).then(recover) : undefined,
-    close: file.close,
+    checkHealth: () => write(probe).then(recover),
+    close: () => file.close(),
   };
 }

@@ -1,0 +1,99 @@
+// Opening a data file, and all that is checked before SQLite may touch it.
+import { dirname, resolve } from "node:path";
+import { DatabaseSync } from "node:sqlite";
+import { statOf } from "../stat.ts";
+import { APPLICATION_ID, checkFormat, SCHEMA } from "./schema.ts";
+import { isCutShort } from "./truncation.ts";
+
+const BUSY_MS = 2000;
+
+/** Closing any handle of a file would drop the locks that SQLite holds on it. */
+const openFiles: Deno.FsFile[] = [];
+
+export interface Opened {
+  readonly db: DatabaseSync;
+  /** Absolute, and with no links in it. */
+  readonly path: string;
+}
+
+/** Opens a data file for this process alone, and creates it if it is missing or empty. */
+export function openToServe(given: string, warn: (text: string) => void): Opened {
+  const wal = `${targetOf(given)}-wal`;
+  if (!statOf(given)?.size && statOf(wal)?.size) {
+    throw new Error(
+      `it is missing or empty, but ${wal} is there and holds its newest commits; ` +
+        "put the file back, or move the -wal to where the file is now",
+    );
+  }
+  const { path, file } = openChecked(given, { read: true, write: true, create: true, mode: 0o600 });
+  // Only on Linux does this kind of lock leave SQLite's own alone. It lasts until the process ends, however it does.
+  const lock = Deno.build.os === "linux" ? file : Deno.openSync(`${path}-lock`, { write: true, create: true });
+  if (!lock.tryLockSync(true)) throw new Error("another server has it open");
+  openFiles.push(lock);
+  if (file.statSync().mode! & 0o077) Deno.chmodSync(path, 0o600);
+
+  const db = new DatabaseSync(path);
+  db.exec(`pragma busy_timeout = ${BUSY_MS}`);
+  for (let attempt = 0; !tryToSetUp(db); attempt++) {
+    if (attempt === 0) warn(`waiting for another program, such as a backup, to finish with ${given}`);
+  }
+  return { db, path };
+}
+
+/** Opens a data file that a server may be writing. */
+export function openToRead(given: string): DatabaseSync {
+  const { path, file } = openChecked(given, { read: true });
+  if (file.statSync().size === 0) throw new Error("it is empty");
+  const db = new DatabaseSync(path, { readOnly: true });
+  db.exec(`pragma busy_timeout = ${BUSY_MS}`);
+  checkFormat(formatOf(db));
+  return db;
+}
+
+/** Gives false if another program has the file locked. Any reader has, until the write-ahead log is turned on. */
+function tryToSetUp(db: DatabaseSync): boolean {
+  try {
+    if (db.prepare("pragma page_count").get()!.page_count === 0) db.exec(`begin; ${SCHEMA}; commit`);
+    checkFormat(formatOf(db));
+    db.exec("pragma journal_mode = wal; pragma synchronous = full; pragma fullfsync = on");
+    db.exec(`pragma wal_autocheckpoint = 8000; pragma journal_size_limit = ${64 * 1024 * 1024}`);
+    db.exec("pragma cache_size = -16000; begin immediate; commit");
+    return true;
+  } catch (error) {
+    if (!/database is locked/.test(String(error))) throw error;
+    if (db.isTransaction) db.exec("rollback");
+    return false;
+  }
+}
+
+/** Reads the header itself, since SQLite may write to a file that it only opens. */
+function openChecked(given: string, options: Deno.OpenOptions): { path: string; file: Deno.FsFile } {
+  if (statOf(given)?.isFile === false) throw new Error("it is no regular file");
+  const file = Deno.openSync(given, options);
+  openFiles.push(file);
+  // As a full path, it cannot be one of the names that are special to SQLite, such as :memory:.
+  const path = Deno.realPathSync(given);
+  const bytes = new Uint8Array(100);
+  if (file.readSync(bytes) !== null) {
+    const header = new DataView(bytes.buffer);
+    const isSqlite = new TextDecoder().decode(bytes).startsWith("SQLite format 3\0");
+    if (!isSqlite || header.getInt32(68) !== APPLICATION_ID) throw new Error("it is no data file of authorize");
+    checkFormat(header.getInt32(60));
+    if (isCutShort(path, header)) throw new Error("it has been cut short, as by a failed copy; use a whole one");
+  }
+  return { path, file };
+}
+
+/** The header in the file may be older than the one in its write-ahead log. */
+function formatOf(db: DatabaseSync): number {
+  return db.prepare("pragma user_version").get()!.user_version as number;
+}
+
+/** Where a symbolic link leads, even if nothing is there. */
+function targetOf(path: string): string {
+  try {
+    return resolve(dirname(path), Deno.readLinkSync(path));
+  } catch {
+    return path;
+  }
+}

@@ -1,0 +1,33 @@
+// SQLite reads the missing end of a file as zeros. The offsets here are from https://sqlite.org/fileformat.html.
+import { statOf } from "../stat.ts";
+
+const WAL_HEADER_BYTES = 32;
+const FRAME_HEADER_BYTES = 24;
+/** SQLite never writes the page at this offset. */
+const LOCK_BYTE = 2 ** 30;
+
+/** Whether a file lacks pages that its header counts. After a crash or in a checkpoint, its -wal may still have them. */
+export function isCutShort(path: string, header: DataView): boolean {
+  const pageBytes = header.getUint16(16) === 1 ? 65_536 : header.getUint16(16);
+  const pageCount = header.getUint32(28);
+  const wholePages = (): number => Math.floor(Deno.statSync(path).size / pageBytes);
+  // A journal is left by a crash while the file was created, which SQLite rolls back.
+  if (wholePages() >= pageCount || statOf(`${path}-journal`)?.size) return false;
+
+  const logged = pagesInWal(`${path}-wal`, pageBytes).add(LOCK_BYTE / pageBytes + 1);
+  // The size is read again, since a server may have finished its checkpoint meanwhile.
+  for (let page = wholePages() + 1; page <= pageCount; page++) if (!logged.has(page)) return true;
+  return false;
+}
+
+function pagesInWal(path: string, pageBytes: number): Set<number> {
+  const pages = new Set<number>();
+  if (!statOf(path)?.size) return pages;
+  const wal = new DataView(Deno.readFileSync(path).buffer);
+  const frameBytes = FRAME_HEADER_BYTES + pageBytes;
+  for (let at = WAL_HEADER_BYTES; at + frameBytes <= wal.byteLength; at += frameBytes) {
+    // A frame with another salt is left over from before the last checkpoint.
+    if (wal.getBigUint64(at + 8) === wal.getBigUint64(16)) pages.add(wal.getUint32(at));
+  }
+  return pages;
+}
