@@ -7,7 +7,7 @@ test-with = $(deno) test --allow-all --no-check
 restate-version = 1.8.1
 restate = .tools/restate-$(restate-version)/restate-server
 
-.PHONY: run test test-readme-rule check build test-binary install uninstall dist test-dist checksums check-tag
+.PHONY: run test test-core test-readme-rule check build test-binary install uninstall dist test-dist checksums check-tag
 .PHONY: bench cluster test-cluster bench-cluster
 
 run:
@@ -15,6 +15,9 @@ run:
 
 test:
 	$(deno) task test
+
+test-core:
+	$(deno) task test-core
 
 test-readme-rule:
 	$(with-deno) sh scripts/test-readme-rule.sh
@@ -29,8 +32,8 @@ build:
 
 test-binary: build
 	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) \
-	  tests/golden_test.ts tests/process_test.ts tests/help_test.ts tests/data_test.ts tests/nodes_test.ts \
-	  tests/accidents_test.ts tests/staying_up_test.ts
+	  tests/golden_test.ts tests/cli/process_test.ts tests/extras/golden_test.ts tests/extras/help_test.ts \
+	  $(patsubst %,tests/extras/serve/%_test.ts,accidents data nodes staying_up)
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
@@ -63,7 +66,7 @@ cluster: build $(restate)
 	RESTATE_SERVER=$(restate) exec $(deno) run --allow-all scripts/cluster.ts $(ARGS)
 
 test-cluster: build $(restate)
-	RESTATE_SERVER=$(restate) AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/cluster/
+	RESTATE_SERVER=$(restate) AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) tests/extras/serve/cluster/
 
 bench-cluster: build $(restate)
 	RESTATE_SERVER=$(restate) $(deno) run --allow-all bench/cluster.ts

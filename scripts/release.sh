@@ -47,7 +47,7 @@ case $1 in
   test)
     prepare
     tar -xzf "dist/$name.tar.gz" -C "$work"
-    AUTHORIZE_BINARY=$work/$name/authorize "$DENO" test --allow-all --no-check tests/golden_test.ts
+    AUTHORIZE_BINARY=$work/$name/authorize "$DENO" test --allow-all --no-check tests/golden_test.ts tests/extras/golden_test.ts
     ;;
   checksums) checksums ;;
   check-tag) [ "${TAG:-}" = "v$version" ] || fail "TAG is '${TAG:-}', but deno.json has version $version" ;;

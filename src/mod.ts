@@ -5,12 +5,16 @@
  * @module
  */
 export { authorize } from "./core/authorize.ts";
-export type { WindowLimit } from "./core/cap.ts";
-export { approvedBetween } from "./core/history.ts";
+export type { WindowLimit } from "./core/cap_rule.ts";
+export { approvedBetween } from "./core/approved_between.ts";
+export { windowsHolding } from "./core/windows_holding.ts";
 export { builtInRules } from "./core/rules.ts";
-export type { Account, Decision, Invalid, Operation, Reason, Rule, Transaction } from "./core/types.ts";
-export { windowRule } from "./core/window.ts";
-export { Ledger } from "./store/ledger.ts";
-export { parsePolicy } from "./policy/policy.ts";
-export { formatAnswer } from "./wire/format.ts";
-export { parseOperation } from "./wire/further.ts";
+export type { Account } from "./core/account.ts";
+export type { Decision } from "./core/decision.ts";
+export type { Invalid, Operation, Transaction } from "./core/operation.ts";
+export type { Reason, Rule } from "./core/rule.ts";
+export { windowRule } from "./core/window_rule.ts";
+export { Ledger } from "./ledger.ts";
+export { parsePolicy } from "./extras/policy/parse_policy.ts";
+export { formatAnswer } from "./json/format_answer.ts";
+export { parseOperation } from "./json/parse_operation.ts";

@@ -1,77 +1,81 @@
 import { assert, assertEquals } from "@std/assert";
-import { ROOT } from "./support/program.ts";
+import { ROOT, shell, withFiles } from "./support/program.ts";
 
-/** What each place under src/ may import, besides itself. */
+const CORE = ["src/core", "src/ledger.ts", "src/json", "src/input", "src/cli"];
+const EXTRAS = [...CORE, "src/extras/policy", "src/extras/format_number.ts", "src/extras/long_output.ts"];
+
+/** What each place may import from the project, besides itself. The first place that a file is in counts. */
 const MAY_IMPORT = {
-  core: [],
-  wire: ["core", "@std/text", "moment-timezone"],
-  input: ["wire", "@std/streams"],
-  store: ["core", "wire", "node:sqlite", "node:timers", "node:path"],
-  cluster: ["core", "wire", "store", "@restatedev/restate-sdk"],
-  policy: ["core", "wire", "zod", "@std/yaml"],
-  table: ["input", "wire", "policy", "zod", "papaparse"],
-  backtest: ["core", "wire", "store", "policy"],
-  http: ["core", "wire", "input", "store", "deno.json", "hono", "@std/crypto"],
-  cli: ["core", "wire", "input", "store", "policy", "table", "@std/cli"],
-  commands: ["core", "wire", "store", "policy", "table", "backtest", "http", "cluster", "cli"],
-  "mod.ts": ["core", "wire", "store", "policy"],
+  "src/core/history": ["src/core/operation.ts"],
+  "src/core": [],
+  "src/ledger.ts": ["src/core"],
+  "src/json": ["src/core"],
+  "src/input": ["src/core/operation.ts", "src/json"],
+  "src/cli": CORE,
+  "src/extras/backtest": EXTRAS,
+  "src/extras/serve": [...EXTRAS, "deno.json"],
+  "src/extras/policy": CORE,
+  "src/extras": CORE,
+  "src/mod.ts": ["src"],
 };
 
 const read = (path) => Deno.readTextFileSync(`${ROOT}/${path}`);
 const filesIn = (folder) =>
   [...Deno.readDirSync(`${ROOT}/${folder}`)]
     .flatMap(({ name, isDirectory }) => isDirectory ? filesIn(`${folder}/${name}`) : `${folder}/${name}`);
-const placeOf = (path) => path.match(/^(?:src\/)?((?:@[^/]+\/)?[^/]+)/)[1];
+const isIn = (path, places) => places.some((place) => path === place || path.startsWith(`${place}/`));
+const isPackage = (name) => !/\.(ts|json)$/.test(name);
 
-function importsOf(path, pattern = /(?:from |import ?\(?)"(.+?)"/g) {
+const ANY_IMPORT = /(?:^(?:import|export) [^;=(]*?from |import\()"(.+?)"/gm;
+/** Leaves out types and `import()`, which do not load with a file. */
+const LOADING_IMPORT = /^import (?!type )[^;]*?"(.+?)"/gm;
+
+function importsOf(path, pattern = ANY_IMPORT) {
   if (!path.endsWith(".ts")) return [];
   return [...read(path).matchAll(pattern)]
     .map(([, name]) => name.startsWith(".") ? new URL(name, `file:///${path}`).pathname.slice(1) : name);
 }
 
-/** The places that load with a file, which leaves out types and `import()`. */
-function loadedWith(path) {
-  return new Set(filesLoadedWith(path).values().map(placeOf));
+function reachedFrom(path, pattern) {
+  const reached = new Set(importsOf(path, pattern));
+  for (const path of reached) for (const next of importsOf(path, pattern)) reached.add(next);
+  return [...reached];
 }
 
-function filesLoadedWith(...paths) {
-  const loaded = new Set(paths);
-  for (const path of loaded) for (const next of importsOf(path, /^import (?!type )[^;]*?"(.+?)"/gm)) loaded.add(next);
-  return loaded;
-}
-
-Deno.test("each place imports only what the layout allows", () => {
-  const strays = filesIn("src").flatMap((path) =>
-    importsOf(path).filter((name) => ![placeOf(path), ...MAY_IMPORT[placeOf(path)]].includes(placeOf(name)))
-      .map((name) => `${path} imports ${name}`)
-  );
+Deno.test("each place imports only what the layout allows, and only one file of the history", () => {
+  const strays = filesIn("src").flatMap((path) => {
+    const place = Object.keys(MAY_IMPORT).find((place) => isIn(path, [place]));
+    const isAllowed = (name) =>
+      isPackage(name) ? place !== "src/core" : isIn(name, [place, ...MAY_IMPORT[place]]) &&
+        (!isIn(name, ["src/core/history"]) || place === "src/core/history" || name.endsWith("/history.ts"));
+    return importsOf(path).filter((name) => !isAllowed(name)).map((name) => `${path} imports ${name}`);
+  });
   assertEquals(strays, []);
 });
 
-Deno.test("the main job loads no extras, and serve neither policies nor the cluster", () => {
-  const extras = new Set([
-    "policy",
-    "zod",
-    "@std/yaml",
-    "table",
-    "papaparse",
-    "backtest",
-    "http",
-    "hono",
-    "node:sqlite",
-    "cluster",
-    "@restatedev/restate-sdk",
-  ]);
-  assertEquals([...filesLoadedWith("main.ts")].filter((path) => /further|zone/.test(path)), []);
-  assert(!loadedWith("src/commands/backtest.ts").has("table"));
-  assert(loadedWith("main.ts").has("@std/streams"));
-  assertEquals(loadedWith("main.ts").intersection(extras), new Set());
-  assertEquals(loadedWith("src/commands/serve.ts").intersection(extras), new Set(["http", "hono"]));
+Deno.test("no file imports itself through others, not even for a type", () => {
+  assertEquals(filesIn("src").filter((path) => reachedFrom(path).includes(path)), []);
 });
 
+Deno.test("a command loads only the packages that it needs", () => {
+  const packages = (path) => reachedFrom(path, LOADING_IMPORT).filter(isPackage).filter((name) => !/^@std/.test(name));
+  assertEquals(reachedFrom("main.ts", LOADING_IMPORT).filter((path) => isIn(path, ["src/extras"])), []);
+  assert(reachedFrom("main.ts", LOADING_IMPORT).includes("@std/streams/text-line-stream"));
+  assertEquals(packages("main.ts"), []);
+  assertEquals(packages("src/extras/serve/serve_command.ts").sort(), ["hono", "prom-client"]);
+  assertEquals(packages("src/extras/backtest/backtest_command.ts").sort(), ["moment-timezone", "zod"]);
+});
+
+Deno.test("with src/extras/ deleted, deno run main.ts still answers a stream", () =>
+  withFiles({}, async (cwd) => {
+    const script = `cp -R "$ROOT/main.ts" "$ROOT/deno.json" "$ROOT/deno.lock" "$ROOT/src" . && rm -r src/extras &&
+      "$DENO" run --quiet main.ts <"$ROOT/testdata/operations"`;
+    const { code, stdout } = await shell(script, { cwd, env: { ROOT, DENO: Deno.execPath() } });
+    assertEquals([code, stdout.match(/(?<=limit": )\d+/g)], [0, ["100", "80", "80", "50"]]);
+  }));
+
 Deno.test("the core touches no runtime, clock or chance", () => {
-  assertEquals(
-    filesIn("src/core").filter((path) => /\b(Deno|Date|Temporal|performance|random|console)\b/.test(read(path))),
-    [],
-  );
+  const codeOf = (path) => read(path).replace(/^ \*.*/gm, "");
+  const impure = /\b(Deno|Date|Temporal|performance|random|console)\b/;
+  assertEquals(filesIn("src/core").filter((path) => impure.test(codeOf(path))), []);
 });

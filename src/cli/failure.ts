@@ -1,4 +1,4 @@
-/** A wrong call, an unreadable file, a bad policy or a failed write: told in plain lines, with exit status 2. */
+/** A wrong call, an unreadable file, a bad policy or a failed write. Its lines are shown, and the exit status is 2. */
 export class Failure extends Error {
   readonly lines: readonly string[];
 
@@ -9,7 +9,7 @@ export class Failure extends Error {
   }
 }
 
-/** What the system said, without its error number or the path that the caller names anyway. */
+/** Gives what the system said, without its error number or the path that the caller names anyway. */
 export function reasonOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)).replace(/ \(os error \d+\).*/s, "");
 }

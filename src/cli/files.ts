@@ -1,11 +1,12 @@
-import { readOperations } from "../input/operations.ts";
-import { isHeapFull } from "../store/heap.ts";
-import type { Input, Parser } from "../wire/parse.ts";
+import { readOperations } from "../input/read_operations.ts";
+import type { Input } from "../input/splitter.ts";
+import type { CustomFieldReader } from "../json/read_operation.ts";
 import { Failure, reasonOf } from "./failure.ts";
-import { type Streams, warn, whenReady } from "./streams.ts";
+import { isHeapFull } from "./heap.ts";
+import { warn, whenReady } from "./output.ts";
 
 export const NOT_UTF8 = "warning: lines that are not valid UTF-8 are read as Windows-1252";
-/** As in a container. No signal ends such a process, unless it listens. */
+/** The first process of a container is not ended by a signal, unless it listens for it. */
 const IS_FIRST_PROCESS = Deno.pid === 1;
 const CHUNK_BYTES = 64 * 1024;
 
@@ -20,38 +21,37 @@ export interface Source {
   readonly chunks: AsyncGenerator<Uint8Array>;
 }
 
-/** The files, or else standard input. It fails at once if any cannot be read. */
-export function sourcesOf(paths: readonly string[], streams: Streams): Source[] {
+/** Gives the files, or standard input if there are none. It fails at once if any cannot be read. */
+export function sourcesOf(paths: readonly string[]): Source[] {
   for (const path of paths) if (!isStdin(path)) checkReadable(path);
   if (IS_FIRST_PROCESS) {
     Deno.addSignalListener("SIGINT", () => Deno.exit(130));
     Deno.addSignalListener("SIGTERM", () => Deno.exit(143));
   }
-  if ((paths.length === 0 || paths.some(isStdin)) && streams.stdin.isTerminal()) {
-    warn(streams, "type one JSON operation a line and end with Ctrl-D, or see authorize --help");
+  if ((paths.length === 0 || paths.some(isStdin)) && Deno.stdin.isTerminal()) {
+    warn("type one JSON operation a line and end with Ctrl-D, or see authorize --help");
   }
-  return (paths.length > 0 ? paths : ["-"]).map((path) => ({ path, chunks: readChunks(path, streams) }));
+  return (paths.length > 0 ? paths : ["-"]).map((path) => ({ path, chunks: readChunks(path) }));
 }
 
-/** The operations in some files. */
+/** Reads the operations in some files, one file after the other. */
 export async function* readFiles(
   sources: Iterable<Source> | AsyncIterable<Source>,
-  parser: Parser,
-  streams: Streams,
+  readCustom: CustomFieldReader | undefined,
 ): AsyncGenerator<Batch> {
   let warned = false;
   for await (const { path, chunks } of sources) {
     const onWindows1252 = (): void => {
-      if (!warned) warnAbout(path, NOT_UTF8, streams);
+      if (!warned) warnAbout(path, NOT_UTF8);
       warned = true;
     };
-    for await (const inputs of readOperations(chunks, parser, onWindows1252)) {
+    for await (const inputs of readOperations(chunks, readCustom, onWindows1252)) {
       yield checkRoom({ inputs, path });
     }
   }
 }
 
-/** Ends the run, rather than decide a batch that could use up the memory. */
+/** Ends the run rather than decide a batch that could use up the memory. */
 export function checkRoom(batch: Batch): Batch {
   const { inputs, path } = batch;
   if (!isHeapFull(inputs) || !inputs[0]) return batch;
@@ -59,21 +59,21 @@ export function checkRoom(batch: Batch): Batch {
 }
 
 /** Tells the user something about a file, with its name if it has one. */
-export function warnAbout(path: string, message: string, streams: Streams): void {
-  warn(streams, about(path, message));
+export function warnAbout(path: string, message: string): void {
+  warn(about(path, message));
 }
 
 export function about(path: string, message: string): string {
   return isStdin(path) ? message : `${path}: ${message}`;
 }
 
-/** The bytes of a file. Each chunk is good until the next is asked for. */
-export async function* readChunks(path: string, { stdin }: Streams): AsyncGenerator<Uint8Array> {
+/** Reads the bytes of a file. The chunks share a buffer, so each is valid only until the next is asked for. */
+export async function* readChunks(path: string): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_BYTES);
   let file: Deno.FsFile | undefined;
   try {
     if (!isStdin(path)) file = Deno.openSync(path);
-    for (let count; (count = await read(file ?? stdin, buffer)) !== null;) yield buffer.subarray(0, count);
+    for (let count; (count = await read(file ?? Deno.stdin, buffer)) !== null;) yield buffer.subarray(0, count);
   } catch (error) {
     throw unreadable(path, reasonOf(error));
   } finally {
@@ -81,7 +81,7 @@ export async function* readChunks(path: string, { stdin }: Streams): AsyncGenera
   }
 }
 
-/** Waiting in place is quicker, but no signal's listener could run meanwhile. */
+/** A blocking read is quicker, but no signal listener can run during it. */
 function read(
   from: Pick<Deno.FsFile, "read" | "readSync">,
   buffer: Uint8Array,

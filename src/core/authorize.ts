@@ -1,14 +1,28 @@
-import { book, recall, reverse, settle } from "./books.ts";
-import { approve, decline, NONE } from "./decision.ts";
-import { declared } from "./declared.ts";
-import { EMPTY_HISTORY } from "./history.ts";
-import type { Account, Creation, Decision, Id, Operation, Reason, Rule, Transaction, Update } from "./types.ts";
+import { type Account, createAccount, updateAccount } from "./account.ts";
+import { book, checkAgainstHistory, reverse, settle } from "./bookkeeping.ts";
+import { approve, type Decision, decline } from "./decision.ts";
+import { withDeclaredFields } from "./declared_fields.ts";
+import type { Id, Operation, Transaction } from "./operation.ts";
+import type { Rule } from "./rule.ts";
 
 /**
- * Decides one operation: gives the next account, and every violation. Pure: it reads no clock and changes no argument.
+ * Decides one operation, and gives the next account and every violation. It is pure: it reads no clock and changes no
+ * argument.
  *
  * @param account The account, or `undefined` if it does not exist yet.
  * @param explain Whether to add the reasons for broken rules.
+ *
+ * @example
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { authorize, builtInRules, type Operation, parseOperation } from "@authorize/authorize";
+ *
+ * const creation = parseOperation('{"account": {"active-card": true, "available-limit": 10}}') as Operation;
+ * const purchase = parseOperation('{"transaction": {"merchant": "Bar", "amount": 20, "time": 1709978400}}') as Operation;
+ *
+ * const { account } = authorize(undefined, creation, builtInRules);
+ * assertEquals(authorize(account, purchase, builtInRules).violations, ["insufficient-limit"]);
+ * ```
  */
 export function authorize(
   account: Account | undefined,
@@ -16,61 +30,46 @@ export function authorize(
   rules: readonly Rule[],
   explain = false,
 ): Decision {
-  const operation = declared(given, rules);
+  const operation = withDeclaredFields(given, rules);
   if ("error" in operation) return { ...decline(account, "invalid-operation"), ...operation };
   if (operation.kind === "account") {
-    return account ? decline(account, "account-already-initialized") : approve(create(operation));
+    return account ? decline(account, "account-already-initialized") : approve(createAccount(operation));
   }
   if (!account) return decline(account, "account-not-initialized");
   switch (operation.kind) {
     case "transaction":
-      return recall(account, operation, rules) ?? judge(account, addressed(operation, account), rules, explain);
+      return checkAgainstHistory(account, operation, rules) ??
+        judge(account, withAccountId(operation, account), rules, explain);
     case "credit":
     case "debit":
-      return recall(account, operation, rules) ?? book(account, operation, rules);
+      return checkAgainstHistory(account, operation, rules) ?? book(account, operation, rules);
     case "settlement":
-      return settle(account, addressed(operation, account), rules);
+      return settle(account, withAccountId(operation, account), rules);
     case "reversal":
       return reverse(account, operation, rules);
     case "update":
-      return approve(update(account, operation));
+      return approve(updateAccount(account, operation));
   }
 }
 
+/** Asks every rule, and books the transaction unless one of them declines it. */
 function judge(account: Account, transaction: Transaction, rules: readonly Rule[], explain: boolean): Decision {
-  let violations: readonly string[] = NONE;
-  let shadow: readonly string[] | undefined;
-  for (const rule of rules) {
-    if (!rule.isBroken(account, transaction)) continue;
-    if (rule.shadow) shadow = [...shadow ?? [], rule.violation];
-    else violations = violations === NONE ? [rule.violation] : [...violations, rule.violation];
-  }
-  if (violations.length === 0 && !shadow) return book(account, transaction, rules);
+  const broken = rules.filter((rule) => rule.isBroken(account, transaction));
+  if (broken.length === 0) return book(account, transaction, rules);
 
-  const reasons = explain ? reasonsFor([...violations, ...shadow ?? []], account, transaction, rules) : undefined;
-  if (violations.length > 0) return { account, violations, shadow, reasons };
+  const declining = broken.filter((rule) => !rule.shadow);
+  const shadows = broken.filter((rule) => rule.shadow);
+  const shadow = shadows.length > 0 ? shadows.map((rule) => rule.violation) : undefined;
+  const reasons = explain
+    ? [...declining, ...shadows].map((rule) => ({ violation: rule.violation, ...rule.explain?.(account, transaction) }))
+    : undefined;
+  if (declining.length > 0) return { account, violations: declining.map((rule) => rule.violation), shadow, reasons };
+
   const decision = book(account, transaction, rules);
   return decision.violations.length === 0 ? { ...decision, shadow, reasons } : decision;
 }
 
-function reasonsFor(broken: string[], account: Account, transaction: Transaction, rules: readonly Rule[]): Reason[] {
-  return broken.map((violation) => {
-    const rule = rules.find((rule) => rule.violation === violation);
-    return { violation, ...rule?.explain?.(account, transaction) };
-  });
-}
-
-function create({ accountId: id, activeCard, availableLimit, allowListed, denyList, camelCase }: Creation): Account {
-  const history = EMPTY_HISTORY;
-  return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount: 0, history };
-}
-
-function update(account: Account, settings: Update): Account {
-  const { activeCard = account.activeCard, allowListed = account.allowListed, denyList = account.denyList } = settings;
-  return { ...account, activeCard, allowListed, denyList };
-}
-
-/** Rules may ask whose transaction it is, also where it did not say. */
-function addressed<T extends { readonly accountId?: Id }>(purchase: T, { id }: Account): T {
+/** Rules may ask whose transaction it is, even if it named no account. */
+function withAccountId<T extends { readonly accountId?: Id }>(purchase: T, { id }: Account): T {
   return purchase.accountId === undefined && id !== undefined ? { ...purchase, accountId: id } : purchase;
 }

@@ -1,6 +1,18 @@
-import type { Account, Decision } from "./types.ts";
+import type { Account } from "./account.ts";
+import type { Reason } from "./rule.ts";
 
-/** The violations that come from no rule. */
+/** What came of an operation. With any violation, `account` is the one that went in. */
+export interface Decision {
+  readonly account: Account | undefined;
+  readonly violations: readonly string[];
+  /** The operation had been applied before, and was not applied again. */
+  readonly replayed?: boolean;
+  /** The shadow rules that would have declined it. */
+  readonly shadow?: readonly string[];
+  readonly reasons?: readonly Reason[];
+}
+
+/** The violations that do not come from a rule. */
 export const VIOLATIONS = [
   "invalid-operation",
   "account-already-initialized",
@@ -14,14 +26,12 @@ export const VIOLATIONS = [
   "history-full",
 ] as const;
 
-export const NONE: readonly string[] = Object.freeze([]);
-
 export function approve(account: Account): Decision {
-  return { account, violations: NONE };
+  return { account, violations: [] };
 }
 
 export function replay(account: Account): Decision {
-  return { account, violations: NONE, replayed: true };
+  return { account, violations: [], replayed: true };
 }
 
 export function decline(account: Account | undefined, violation: typeof VIOLATIONS[number]): Decision {

@@ -1,10 +1,22 @@
 import { comparable } from "./comparable.ts";
-import type { Rule } from "./types.ts";
-import { windowRule } from "./window.ts";
+import type { Rule } from "./rule.ts";
+import { windowRule } from "./window_rule.ts";
 
 const TWO_MINUTES_MS = 120_000;
 
-/** The rules that judge every transaction, in the order of their violations. A new rule is one more entry. */
+/**
+ * The rules that judge every transaction, in the order of their violations. A new rule is one more entry.
+ *
+ * @example
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { builtInRules, type Rule } from "@authorize/authorize";
+ *
+ * const large: Rule = { violation: "large-purchase", isBroken: (_account, { amount }) => amount > 500 };
+ * const rules = [...builtInRules, large];
+ * assertEquals(rules[0]?.violation, "card-not-active");
+ * ```
+ */
 export const builtInRules: readonly Rule[] = [
   {
     violation: "card-not-active",

@@ -1,5 +1,5 @@
 // Follows the brackets of an operation that is not alone on one line, to find where it ends. It parses nothing.
-import { formOf } from "../wire/forms.ts";
+import { formOf } from "../json/forms.ts";
 
 export const MAX_DEPTH = 64;
 export const TOO_DEEP = `an operation must be nested at most ${MAX_DEPTH} levels deep, got more`;

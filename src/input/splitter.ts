@@ -1,8 +1,16 @@
-// Finds the operations in lines that are no whole JSON: one over many lines, many on one line, an array over many
-// lines, and whatever is broken. A broken operation gets one answer, and ends where the next operation starts.
-import type { Input, Parser } from "../wire/parse.ts";
-import { MAX_BYTES } from "./lines.ts";
+// Finds the operations in lines that are not one whole JSON value: one over many lines, many on one line, an array
+// over many lines, and whatever is broken. A broken operation gets one answer, and ends where the next operation starts.
+import type { Invalid, Operation } from "../core/operation.ts";
+import { type CustomFieldReader, readOperationText } from "../json/read_operation.ts";
+import { MAX_BYTES } from "./read_lines.ts";
 import { operationAt, Scanner, TOO_DEEP } from "./scanner.ts";
+
+/** One thing to answer: the number of its first line, its JSON text, and what that says. */
+export interface Input {
+  readonly line: number;
+  readonly text: string;
+  readonly operation: Operation | Invalid;
+}
 
 type State =
   | { readonly name: "between operations" }
@@ -31,12 +39,12 @@ const ARRAY_START = /\[\s*(?=$|[{\]#"]|[\w.+-]+\s*,)/y;
 const REST = /[\s,}\]]*(?:".*)?/sy;
 
 export class Splitter {
-  readonly #parser: Parser;
+  readonly #readCustom: CustomFieldReader | undefined;
   #state = BETWEEN;
   #inArray = false;
 
-  constructor(parser: Parser) {
-    this.#parser = parser;
+  constructor(readCustom?: CustomFieldReader) {
+    this.#readCustom = readCustom;
   }
 
   /** Whether the lines so far have no bearing on the next one. */
@@ -95,7 +103,7 @@ export class Splitter {
     // Junk that starts a line takes it all, since it may be there to comment an operation out.
     const junk = text.slice(at, at === 0 ? text.length : nextOperation(text, at, /[,}]\s*(?=\{)/g));
     this.#state = at + junk.length === text.length && CONTINUES.test(junk) ? AFTER_BROKEN : BETWEEN;
-    yield { line, text: junk, operation: this.#parser.text(junk) };
+    yield { line, text: junk, operation: readOperationText(junk, this.#readCustom) };
     return at + junk.length;
   }
 
@@ -116,7 +124,7 @@ export class Splitter {
   #close(open: Inside): Input {
     const text = open.parts.map((part) => part.text).join("\n");
     const error = faultOf(open);
-    const operation = error ? { error } : this.#parser.text(text);
+    const operation = error ? { error } : readOperationText(text, this.#readCustom);
     this.#state = "error" in operation && open.parts.length > 1 ? AFTER_BROKEN : BETWEEN;
     return { line: open.firstLine, text, operation };
   }

@@ -4,6 +4,8 @@ import { at, DAY, MINUTE, START } from "./operations.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 20_240_309);
 
+/** `make test-core` tries only this share of the random cases. */
+export const SHARE = Number(Deno.env.get("SHARE") ?? 1);
 const SHRINK_MS = 10_000;
 
 /** Checks a law on `numRuns` cases. SEED=n tries others. A case that fails is made smaller, for a few seconds. */
@@ -25,7 +27,7 @@ export function forAll(numRuns, ...arbitrariesThenLaw) {
     }
   };
   return Promise.race([
-    fc.assert(fc.asyncProperty(...arbitrariesThenLaw, watched), { seed, numRuns }),
+    fc.assert(fc.asyncProperty(...arbitrariesThenLaw, watched), { seed, numRuns: Math.ceil(numRuns * SHARE) }),
     interrupt.promise,
   ]);
 }

@@ -1,10 +1,9 @@
 // Short ways to write operations, and to answer them without starting a process.
 import { builtInRules } from "../../src/core/rules.ts";
-import { readOperations } from "../../src/input/operations.ts";
-import { parsePolicy } from "../../src/policy/policy.ts";
-import { Ledger } from "../../src/store/ledger.ts";
-import { formatAnswer } from "../../src/wire/format.ts";
-import { parseOperation } from "../../src/wire/further.ts";
+import { readOperations } from "../../src/input/read_operations.ts";
+import { formatAnswer } from "../../src/json/format_answer.ts";
+import { parseOperation } from "../../src/json/parse_operation.ts";
+import { Ledger } from "../../src/ledger.ts";
 import { MODELLED } from "./model.ts";
 import { encode } from "./program.ts";
 
@@ -13,13 +12,10 @@ export const MINUTE = 60_000;
 export const DAY = 86_400_000;
 
 const unmodelled = builtInRules.map(({ violation }) => violation).filter((name) => !MODELLED.includes(name));
-const isModelled = ({ violation }) => !unmodelled.includes(violation);
+export const isModelled = ({ violation }) => !unmodelled.includes(violation);
 
 /** The built-in rules that the model knows, so that a new one breaks no test that is about something else. */
 export const RULES = builtInRules.filter(isModelled);
-/** The same under a policy, given as text or as an object. */
-export const rulesOf = (policy) =>
-  parsePolicy(typeof policy === "string" ? policy : JSON.stringify(policy)).filter(isModelled);
 
 export const at = (ms) => new Date(START + ms).toISOString();
 export const account = (limit = 100, more = {}) => ({

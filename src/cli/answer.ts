@@ -1,0 +1,71 @@
+import type { Rule } from "../core/rule.ts";
+import { formatAnswer, formatError } from "../json/format_answer.ts";
+import { Ledger } from "../ledger.ts";
+import type { Usage } from "./command.ts";
+import { readFiles, sourcesOf, warnAbout } from "./files.ts";
+import { print, warn } from "./output.ts";
+
+/** Answers are written a batch at a time, or sooner if long deny lists make them this long. */
+const MAX_UNWRITTEN = 1024 * 1024;
+/** A line with two delimiters looks like a row of CSV. */
+const ROW = /^[^{[,;\t]*[,;\t][^{,;\t]*[,;\t]/;
+
+export const usage: Usage = {
+  switches: ["explain"],
+  options: ["policy"],
+  maxFiles: Infinity,
+  help: `Usage: authorize [OPTIONS] [FILE...] | COMMAND [--help] | --version
+
+Reads operations as JSON lines from the files, or standard input, and answers
+each with the account's state and every rule that it broke.
+
+  --policy FILE   add or change rules; see authorize policy --help
+  --explain       give the reasons for a decline, and when it would pass
+
+Commands:
+  policy     check a policy file, and print the rules in force
+  backtest   show what a new policy would have done
+  import     turn a card export in CSV into operations
+  serve      give the same answers over HTTP
+  export     print what serve --data has decided
+  worker     decide for a Restate cluster
+
+Example:
+  echo '{"account": {"active-card": true, "available-limit": 100}}
+  {"transaction": {"merchant": "Bar", "amount": 20, "time": "2024-03-09 10:00"}}
+  ' | authorize
+
+Exit status: 0 all input was valid, 1 some was not, 2 the run failed.
+`,
+};
+
+/** Answers every operation in the files, and gives the exit status. */
+export async function answer(files: readonly string[], rules: readonly Rule[], explain: boolean): Promise<number> {
+  const ledger = new Ledger(rules);
+  const declared = rules.flatMap((rule) => rule.fields ?? []);
+  const readCustom = declared.length > 0
+    ? (await import("../json/custom_fields.ts")).customFieldReader(declared)
+    : undefined;
+  let status = 0;
+  let hasRows = false;
+  let hasOperations = false;
+  for await (const { inputs, path } of readFiles(sourcesOf(files), readCustom)) {
+    let answers = "";
+    for (const { line, text, operation } of inputs) {
+      const decision = ledger.decide(operation, explain);
+      if ("error" in decision) {
+        warnAbout(path, formatError(decision, line));
+        status = 1;
+        hasRows ||= ROW.test(text);
+      } else hasOperations = true;
+      answers += formatAnswer(decision, operation, line);
+      if (answers.length > MAX_UNWRITTEN) {
+        await print(answers);
+        answers = "";
+      }
+    }
+    await print(answers);
+  }
+  if (hasRows && !hasOperations) warn("that looks like a table: see authorize backtest and authorize import");
+  return status;
+}

@@ -1,0 +1,27 @@
+import { EMPTY_HISTORY, type History } from "./history/history.ts";
+import type { Creation, Id, Settings, Update } from "./operation.ts";
+
+/** An account at one moment. It never changes: a decision gives the next one. */
+export interface Account extends Settings {
+  readonly id?: Id;
+  readonly activeCard: boolean;
+  /** A settlement or a debit can take it below zero. */
+  readonly availableLimit: number;
+  /** How many transactions were ever approved, less those whose total is now 0. */
+  readonly transactionCount: number;
+  /** Whether answers spell its keys in camelCase. */
+  readonly camelCase: boolean;
+  /** What window rules and retries are judged on. Rules read it with `approvedBetween`. */
+  readonly history: History;
+}
+
+export function createAccount(creation: Creation): Account {
+  const { accountId: id, activeCard, availableLimit, allowListed, denyList, camelCase } = creation;
+  const history = EMPTY_HISTORY;
+  return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount: 0, history };
+}
+
+export function updateAccount(account: Account, update: Update): Account {
+  const { activeCard = account.activeCard, allowListed = account.allowListed, denyList = account.denyList } = update;
+  return { ...account, activeCard, allowListed, denyList };
+}

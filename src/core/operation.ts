@@ -1,0 +1,105 @@
+/** Names an account or a transaction. `7` and `"7"` are the same id. */
+export type Id = string | number;
+
+/** What an `update` may set. */
+export interface Settings {
+  readonly activeCard?: boolean;
+  readonly allowListed?: boolean;
+  readonly denyList?: DenyList;
+}
+
+export interface DenyList {
+  /** The merchants as they were written, which is how answers show them. */
+  readonly names: readonly string[];
+  /** The same, normalized as {@linkcode Transaction.merchant} is. */
+  readonly merchants: ReadonlySet<string>;
+  /** The same in the form that rules compare, if that differs for any of them. See {@linkcode Transaction.loose}. */
+  readonly loose?: ReadonlySet<string>;
+}
+
+/** Creates an account. */
+export interface Creation extends Settings {
+  readonly kind: "account";
+  readonly accountId?: Id;
+  readonly activeCard: boolean;
+  readonly availableLimit: number;
+  readonly camelCase: boolean;
+}
+
+/** The fields of a transaction. Each has an entry in the table of src/json/fields.ts. */
+export interface Fields {
+  readonly accountId?: Id;
+  readonly transactionId?: string;
+  /** Trimmed, in Unicode NFC and in lower case. */
+  readonly merchant: string;
+  readonly amount: number;
+  /** Milliseconds since 1970, UTC. */
+  readonly timeMs: number;
+  /** The merchant's category code. */
+  readonly mcc?: number;
+  /** Trimmed and in upper case. */
+  readonly country?: string;
+}
+
+export type FieldName = keyof Fields;
+
+/** A purchase. */
+export interface Transaction extends Fields {
+  readonly kind: "transaction";
+  /** It came with a key `id`, which could mean its account or itself. Only the choice of an account looks at this. */
+  readonly hasBareId?: boolean;
+  /** For a field with several spellings, the one that rules compare, such as `76` for the country `076`. */
+  readonly loose?: Partial<Fields>;
+  /**
+   * Its custom fields. A key is in lower case and without `-` or `_`, and a value is trimmed text in lower case.
+   * Rules see only the fields that some rule declares in its `fields`, and never an invalid one.
+   */
+  readonly further?: Readonly<Record<string, string | Invalid>>;
+}
+
+/** Says what a transaction's total is now. The other fields are used only if the account does not know its id. */
+export interface Settlement extends Partial<Omit<Transaction, "kind">> {
+  readonly kind: "settlement";
+  readonly transactionId: string;
+  readonly amount: number;
+}
+
+/** Adds to the limit. */
+export interface Credit {
+  readonly kind: "credit";
+  readonly accountId?: Id;
+  readonly transactionId: string;
+  readonly amount: number;
+  readonly timeMs: number;
+}
+
+/** Takes from the limit. */
+export interface Debit extends Omit<Credit, "kind"> {
+  readonly kind: "debit";
+}
+
+/** Cancels an approved transaction. */
+export interface Reversal {
+  readonly kind: "reversal";
+  readonly accountId?: Id;
+  readonly transactionId: string;
+  /** What the sender believes that it cancels. */
+  readonly amount?: number;
+}
+
+/** Changes the settings that it gives. */
+export interface Update extends Settings {
+  readonly kind: "update";
+  readonly accountId?: Id;
+}
+
+/** Anything that can be asked of an account. */
+export type Operation = Creation | Transaction | Settlement | Reversal | Credit | Debit | Update;
+
+/** What an account remembers, once it is approved. */
+export type Approval = Transaction | Credit | Debit;
+
+/** Input that is not a valid operation, with the reason. */
+export interface Invalid {
+  readonly error: string;
+}

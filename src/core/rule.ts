@@ -1,0 +1,29 @@
+import type { Account } from "./account.ts";
+import type { Grouping } from "./history/history.ts";
+import type { Transaction } from "./operation.ts";
+
+/** A name, and a pure function that says whether a transaction breaks it. */
+export interface Rule {
+  readonly violation: string;
+  readonly isBroken: (account: Account, transaction: Transaction) => boolean;
+  /** The figures behind a broken rule. Called only when reasons are asked for. */
+  readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
+  /** How far the rule looks into the history. An account keeps at least a day more than the longest such window. */
+  readonly windowMs?: number;
+  /** The custom fields that the rule reads from {@linkcode Transaction.further}. An account remembers only these. */
+  readonly fields?: readonly string[];
+  /** A shadow rule is reported when it is broken, but declines nothing. */
+  readonly shadow?: boolean;
+  /** Set by `windowRule`, so that a busy account can keep an index for the rule. */
+  readonly grouping?: Grouping;
+}
+
+/** Why a rule was broken. */
+export interface Reason {
+  readonly violation: string;
+  /** The figure that went over the limit. It is a bigint if it is past 2^53 - 1. */
+  readonly observed?: number | bigint;
+  readonly limit?: number;
+  /** The earliest later time at which the rule would pass, if there is one. */
+  readonly retryAtMs?: number;
+}

@@ -1,0 +1,47 @@
+import { quote } from "../../json/quote.ts";
+import type { Backtest, Changes } from "./backtest.ts";
+import type { Side } from "./side.ts";
+
+/** The report as one line of JSON. */
+export function formatJson(backtest: Backtest): string {
+  const { transactions, invalid, baseline, policy, fraud, sweep } = backtest;
+  return stringify({
+    transactions,
+    invalid,
+    baseline: figures(baseline),
+    policy: figures(policy),
+    "newly-declined": changes(backtest.newlyDeclined),
+    "newly-approved": changes(backtest.newlyApproved),
+    fraud: fraud && { count: fraud.count, baseline: worth(baseline), policy: worth(policy) },
+    sweep: sweep && {
+      rule: sweep.violation,
+      values: sweep.steps.map(({ value, side }) => ({ value, ...figures(side), ...fraud && worth(side) })),
+    },
+  }) + "\n";
+}
+
+function figures({ approved, declined: { all }, hits }: Side): object {
+  return {
+    approved: approved.count,
+    declined: all.count,
+    "approved-amount": approved.amount,
+    "declined-amount": all.amount,
+    rules: new Map([...hits].filter(([, { all }]) => all.count > 0).map(([name, { all }]) => [name, all.count])),
+  };
+}
+
+function worth({ declined: { caught, good } }: Side): object {
+  return { caught: caught.count, "caught-amount": caught.amount, "good-declined": good };
+}
+
+function changes({ count, places }: Changes): object {
+  return { count, lines: places.map(({ line }) => line) };
+}
+
+/** `JSON.stringify` takes no bigint, and an object would put a rule whose name is a number first. */
+function stringify(value: unknown): string {
+  if (typeof value !== "object") return typeof value === "string" ? quote(value) : String(value);
+  if (Array.isArray(value)) return `[${value.map(stringify).join(", ")}]`;
+  const pairs = (value instanceof Map ? [...value] : Object.entries(value!)).filter(([, child]) => child !== undefined);
+  return `{${pairs.map(([key, child]) => `${quote(key)}: ${stringify(child)}`).join(", ")}}`;
+}

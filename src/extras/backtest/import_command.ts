@@ -1,0 +1,39 @@
+import type { Call, Usage } from "../../cli/command.ts";
+import { sourcesOf } from "../../cli/files.ts";
+import { warn } from "../../cli/output.ts";
+import { printLines } from "../long_output.ts";
+import { loadPolicy } from "../policy/load_policy.ts";
+import { readTables } from "./read_tables.ts";
+import { operationsOf } from "./table/operations.ts";
+
+export const usage: Usage = {
+  switches: [],
+  options: ["columns", "policy"],
+  maxFiles: Infinity,
+  help: `Usage: authorize import [--columns FILE] [--policy FILE] [TABLE...]
+
+Prints the rows of a card export in CSV as operations, in time order: an account
+for each card, a transaction for each purchase and a credit for each refund.
+
+  --columns FILE   a map of which column is which, and how to read its values
+  --policy FILE    gives the time zone, and further fields to look for
+
+A map has any of account-id, time, amount, merchant, mcc, country,
+transaction-id, fraud and fields: { KEY: COLUMN }, and of date-order (dmy, mdy),
+decimal-mark, spending (negative), decimals and time-zone.
+
+Example:
+  printf 'Date,Merchant,Amount\\n2024-03-09 10:00,Bar,4.50\\n' > cards.csv
+  authorize import cards.csv | authorize
+`,
+};
+
+export async function run({ options, files }: Call): Promise<number> {
+  const policy = await loadPolicy(options.policy);
+  const { tables, badRows } = await readTables(sourcesOf(files), options.columns, [policy]);
+  if (tables.some((table) => table.hasDatesOnly)) {
+    warn("warning: there are dates only, so rules with a short window will see a day's purchases all at once");
+  }
+  await printLines(operationsOf(tables).map(({ text }) => text));
+  return badRows > 0 ? 1 : 0;
+}

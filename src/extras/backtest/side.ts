@@ -1,0 +1,51 @@
+import type { Decision } from "../../core/decision.ts";
+import type { Rule } from "../../core/rule.ts";
+import { Ledger } from "../../ledger.ts";
+
+export class Sum {
+  count = 0;
+  amount = 0n;
+
+  add(amount: number): void {
+    this.count++;
+    this.amount += BigInt(amount);
+  }
+}
+
+/** The transactions that a rule, or any rule, declined; and the fraud among them. */
+export class Hits {
+  readonly all = new Sum();
+  readonly caught = new Sum();
+
+  get good(): number {
+    return this.all.count - this.caught.count;
+  }
+
+  add(amount: number, isFraud: boolean): void {
+    this.all.add(amount);
+    if (isFraud) this.caught.add(amount);
+  }
+}
+
+/** What one set of rules did with the transactions. */
+export class Side {
+  readonly ledger: Ledger;
+  readonly approved = new Sum();
+  readonly declined = new Hits();
+  /** By violation, in the order of the rules. A shadow rule's are those that it would have declined. */
+  readonly hits: Map<string, Hits>;
+
+  constructor(readonly rules: readonly Rule[]) {
+    this.ledger = new Ledger(rules);
+    this.hits = new Map(rules.map(({ violation }) => [violation, new Hits()]));
+  }
+
+  count({ violations, shadow, replayed }: Decision, amount: number, isFraud: boolean): void {
+    if (violations.length > 0) this.declined.add(amount, isFraud);
+    else this.approved.add(replayed ? 0 : amount);
+    for (const violation of shadow ? [...violations, ...shadow] : violations) {
+      if (!this.hits.has(violation)) this.hits.set(violation, new Hits());
+      this.hits.get(violation)!.add(amount, isFraud);
+    }
+  }
+}

@@ -1,0 +1,114 @@
+// Dates and times as people write them.
+import { clockOf, parseTime, timeOf } from "../../../json/time.ts";
+import { DAY_MS, zoneOf } from "../../policy/zone.ts";
+import type { Column } from "./column.ts";
+import type { Readings } from "./map.ts";
+import { Refusal } from "./refusal.ts";
+
+type Order = NonNullable<Readings["date-order"]>;
+
+const WEEKDAY = /(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?/;
+const PART = /(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?/.source;
+const DATE = `(?:${PART}(?:[-/]|[.,]? |\\.)${PART}(?:[-/]|[.,]? |\\.)(\\d{1,4})|(\\d{4})(\\d\\d)(\\d\\d))`;
+/** A date that was saved from a workbook has a midnight, even where another column has the time. */
+const GAP = /(?:[T ]0?0:00(?::00)?(?= \d\d?:))?(?:T|,? (?:at )?)/;
+const CLOCK = /(\d\d?)(?:[:. ](\d\d?)(?:[:. ](\d\d?)(?:[.,](\d{1,3})\d*)?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?/;
+const ZONE = /(?: ?(Z|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|UTC|GMT))?/;
+const WRITTEN = new RegExp(`^${WEEKDAY.source}${DATE}(?:${GAP.source}${CLOCK.source}${ZONE.source})?$`, "i");
+const MONTHS = "january february march april may june july august september october november december".split(" ");
+/** Dates whose order is not given by a month's name, or by a year in front. */
+const IN_DOUBT = /^(?:[a-z]+\.?,? )?(\d\d?)\D\D?\d\d?\D\D?(\d+)/i;
+
+/** A time as it was written: on a local clock, unless `isExact`. */
+interface Written {
+  readonly ms: number;
+  readonly isExact: boolean;
+}
+
+/** The time of each text of the column, or NaN; and whether all are at the start of a day. */
+export function readTimes(
+  column: Column,
+  order: Order | undefined,
+  zone: string,
+): { times: Float64Array; hasDatesOnly: boolean } {
+  order ??= settleOrder(column);
+  const { toLocal, fromLocal } = zoneOf(zone);
+  let hasDatesOnly = true;
+  const times = Float64Array.from(column.texts(), (text) => {
+    const written = read(text, order);
+    if (!written) return NaN;
+    const { ms, isExact } = written;
+    hasDatesOnly &&= ms % DAY_MS === 0 || (isExact && toLocal(ms) % DAY_MS === 0);
+    return isExact ? ms : fromLocal(ms);
+  });
+  return { times, hasDatesOnly };
+}
+
+function settleOrder(column: Column): Order {
+  const [firsts, lasts] = [new Set<string>(), new Set<string>()];
+  for (const text of column.texts()) {
+    const [, first, last] = IN_DOUBT.exec(text) ?? [];
+    if (first?.length !== 2 || last?.length !== 2) continue;
+    firsts.add(first);
+    lasts.add(last);
+  }
+  // A year changes less often than a day does.
+  if (firsts.size < lasts.size) {
+    const cited = column.cite(column.texts().find((text) => IN_DOUBT.test(text))!);
+    throw new Refusal(
+      `${cited} may start with its year; put date-order: ymd, dmy or mdy in a map, and give it as --columns FILE`,
+    );
+  }
+  return column.settle("date-order", ["dmy", "mdy"], (text, order) => IN_DOUBT.test(text) ? read(text, order)?.ms : 0);
+}
+
+function read(text: string, order: Order): Written | undefined {
+  const match = text.length <= 64 && WRITTEN.exec(text.replace(/\s{2,}|[^\S ]/g, " "));
+  if (!match) {
+    // What an operation may have besides: Unix time, and rarer ways to write a zone.
+    const ms = parseTime(text);
+    return ms === undefined ? ms : { ms, isExact: !/^[\d- ]+[T ][\d:.,]+$/i.test(text) };
+  }
+  const [
+    ,
+    a = match[4]!,
+    b = match[5]!,
+    c = match[6]!,
+    ,
+    ,
+    ,
+    hour = "0",
+    minute = "0",
+    second = "0",
+    decimals = "",
+    half,
+    zone,
+  ] = match;
+  const hours = half ? Number(hour) % 12 + (/p/i.test(half) ? 12 : 0) : Number(hour);
+  if (half && Number(hour) > 12) return undefined;
+  const isEndOfDay = hours === 24 && Number(minute + second + decimals) === 0;
+  const clockMs = isEndOfDay
+    ? DAY_MS
+    : clockOf(hours, Number(minute), second === "60" ? 59 : Number(second), Number(decimals.padEnd(3, "0")));
+
+  const [year, month, day] = /^\d{4}/.test(a) || order === "ymd"
+    ? [a, b, c]
+    : /\D/.test(a) || (order === "mdy" && !/\D/.test(b))
+    ? [c, a, b]
+    : [c, b, a];
+  const ms = timeOf(yearOf(year), monthOf(month), Number(day) || 0, clockMs);
+  const offsetMs = zone ? parseTime(`1970-01-01T00:00${zone.replace(/^(?:UTC|GMT)/i, "") || "Z"}`) : 0;
+  return ms === undefined || offsetMs === undefined || Number.isNaN(ms)
+    ? undefined
+    : { ms: ms + offsetMs, isExact: !!zone };
+}
+
+/** Two digits are a year from 1970 to 2069. Spreadsheets fill an empty date with one near 1900, which is none. */
+function yearOf(text: string): number {
+  const year = Number(text) + (text.length !== 2 ? 0 : Number(text) < 70 ? 2000 : 1900);
+  return year >= 1950 && year < 2200 ? year : NaN;
+}
+
+function monthOf(text: string): number {
+  return Number(text) || MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1;
+}

@@ -1,0 +1,41 @@
+import type { Call, Usage } from "../../cli/command.ts";
+import { Failure } from "../../cli/failure.ts";
+import { print } from "../../cli/output.ts";
+import { jsonSchema } from "./json_schema.ts";
+import { loadPolicy } from "./load_policy.ts";
+import { printPolicy } from "./parse_policy.ts";
+
+export const usage: Usage = {
+  switches: ["schema"],
+  options: [],
+  maxFiles: 1,
+  help: `Usage: authorize policy [FILE | --schema]
+
+Checks a policy file and prints the rules in force; with no file, the built-in
+ones. --schema prints a JSON Schema for editors.
+
+A policy has rules, and may have time-zone: NAME and further fields: [KEY, ..].
+A rule has a violation (its name) and one of:
+  max-count: 5, within: 1h       so many transactions in any window
+  max-total: 1000, per: month    so much money in a day, week, month or year
+  max-amount: 300                so much in one transaction
+  deny: true                     always broken; needs when or unless
+and may have:
+  same: [merchant, amount, mcc, country]    count only equal transactions
+  when, unless: { KEY: [VALUE, { from, to }, { starts-with }, { contains }] }
+    with the keys merchant, amount, mcc, country, account-id, hour, weekday
+  shadow: true, skip-allow-listed: true, enabled: false
+
+Example:
+  echo 'rules: [{ violation: daily, max-total: 1000, within: 24h }]' > my.yaml
+  authorize policy my.yaml
+`,
+};
+
+export async function run({ files: [path], switches }: Call): Promise<number> {
+  if (switches.has("schema")) {
+    if (path !== undefined) throw new Failure("--schema takes no file; see authorize policy --help");
+    await print(JSON.stringify(jsonSchema(), null, 2) + "\n");
+  } else await print(printPolicy(await loadPolicy(path)));
+  return 0;
+}

@@ -1,0 +1,78 @@
+// The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
+import * as z from "zod";
+import { BOOLEAN, LIMIT } from "../../json/values.ts";
+import { PERIODS } from "./calendar_rule.ts";
+import { expectedOf, type Item, itemSchema } from "./conditions.ts";
+import { DURATION, parseDuration } from "./duration.ts";
+import { keysFor, subjectOf } from "./subjects.ts";
+import { isZone, ZONE_NAME } from "./zone.ts";
+
+const MAX_WINDOW_MS = parseDuration("3660d");
+
+// Text is converted as in an operation. What cannot be is left for zod to refuse.
+const fromDigits = (value: unknown): unknown => LIMIT.read(value) ?? value;
+const fromWord = (value: unknown): unknown => BOOLEAN.read(value) ?? value;
+
+// Each `error` completes the sentence "KEY must be ...".
+const wholeNumber = z.preprocess(fromDigits, z.int({ error: "a whole number from 0 to 2^53 - 1" }).min(0));
+const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
+const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
+  z.array(item, { error: "a list of at least one value, such as [a, b]" }).min(1);
+
+function itemsOf(key: string): z.ZodArray<z.ZodType<Item>> {
+  const subject = subjectOf(key);
+  const item = z.unknown().superRefine((item, context) => {
+    const message = expectedOf(item, subject);
+    if (message) context.addIssue({ code: "custom", message });
+  });
+  return listOf(item.meta({ ...itemSchema(subject) }) as z.ZodType<Item>);
+}
+
+const SOME_CONDITION = `a mapping with one or more of ${keysFor("when").join(", ")}`;
+const CONDITIONS = z.object(
+  Object.fromEntries(keysFor("when").map((key) => [key, itemsOf(key).optional()])),
+  { error: SOME_CONDITION },
+).catchall(itemsOf("a declared field"))
+  .refine((conditions) => Object.keys(conditions).length > 0, {
+    error: SOME_CONDITION,
+    when: ({ issues }) => issues.length === 0,
+  }).meta({ id: "conditions", minProperties: 1 });
+
+const fieldName = z.string({ error: "a key of up to 64 characters, such as risk-score" }).regex(/^[^\s_-].{0,63}$/);
+export const TIME_ZONE = z.string({ error: "an IANA name such as America/Sao_Paulo" }).regex(ZONE_NAME, { abort: true })
+  .refine(isZone, { error: "an IANA name such as America/Sao_Paulo" });
+
+export const RULE = z.strictObject({
+  violation: z.string({ error: "a name in kebab-case, such as daily-spend" }).regex(/^[a-z\d]+(-[a-z\d]+)*$/)
+    .describe("The rule's name in answers."),
+  "max-count": wholeNumber.optional().describe("At most so many transactions in any window."),
+  "max-total": wholeNumber.optional().describe("At most so much money in any window."),
+  "max-amount": wholeNumber.optional().describe("At most so much in one transaction."),
+  deny: z.preprocess(fromWord, z.literal(true, { error: "true (enabled: false turns a rule off)" })).optional()
+    .describe("Always broken; needs when or unless."),
+  within: z.string({ error: "a time such as 500ms, 90s, 2m, 24h or 30d" }).regex(DURATION, { abort: true })
+    .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
+    .describe("The window's length."),
+  per: z.enum(PERIODS, { error: `one of ${PERIODS.join(", ")}` }).optional()
+    .describe("A calendar period in the policy's time-zone, in the place of within."),
+  same: z.array(fieldName, { error: "a list, such as [merchant]" }).optional().describe(
+    "Count only transactions that equal the new one in these fields.",
+  ),
+  when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),
+  unless: CONDITIONS.optional().describe("Do not apply to transactions that match all of these."),
+  "skip-allow-listed": flag.optional().describe("Skip the rule for an allow-listed account."),
+  shadow: flag.optional().describe("Report the rule, but decline nothing."),
+  enabled: flag.optional().describe("false turns the rule off."),
+}, { error: "a mapping, such as { violation: large, max-amount: 500 }" });
+
+export const POLICY = z.strictObject({
+  $schema: z.string({ error: "text" }).optional(),
+  "time-zone": TIME_ZONE.optional().describe("For per, hour and weekday. UTC by default."),
+  fields: z.array(fieldName, { error: "a list, such as [channel]" }).optional()
+    .describe("Further keys of a transaction, for when, unless and same."),
+  rules: z.array(RULE, { error: "a list of rules ([] for none)" }),
+}, { error: "a mapping with the key rules" }).meta({ title: "authorize policy" });
+
+/** A rule as a policy file has it. */
+export type RuleSpec = z.output<typeof RULE>;
+export type Policy = z.output<typeof POLICY>;

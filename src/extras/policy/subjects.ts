@@ -1,0 +1,63 @@
+// What a rule can ask about a transaction: the fields of the table, the local time, and what the policy declares.
+import { comparable } from "../../core/comparable.ts";
+import type { Transaction } from "../../core/operation.ts";
+import { type Field, FIELD_LIST } from "../../json/fields.ts";
+import { foldKey } from "../../json/forms.ts";
+import { foldName, NAME, wholeNumber } from "../../json/values.ts";
+import { DAY_MS, zoneOf } from "./zone.ts";
+
+export interface Subject extends Pick<Field, "key" | "value" | "rules" | "inPolicy"> {
+  /** Makes the function that gives its value, in the form that is compared. */
+  readonly reader: (zone: string) => (transaction: Transaction) => unknown;
+}
+
+const HOUR_MS = 3_600_000;
+/** From 1 January 1970 on. */
+const WEEKDAYS = ["thu", "fri", "sat", "sun", "mon", "tue", "wed"];
+
+const SUBJECTS: readonly Subject[] = [
+  ...FIELD_LIST.filter((field) => field.rules).map((field): Subject => ({
+    ...field,
+    reader: () => (transaction) => comparable(transaction, field.name),
+  })),
+  {
+    key: "hour",
+    value: wholeNumber(0, 23),
+    rules: ["when"],
+    inPolicy: { pattern: /^(?:[01]?\d|2[0-3])$/, expected: "a number from 0 to 23" },
+    reader: local((localMs) => modulo(Math.floor(localMs / HOUR_MS), 24)),
+  },
+  {
+    key: "weekday",
+    value: NAME,
+    rules: ["when"],
+    inPolicy: { pattern: /^(?:[Mm]on|[Tt]ue|[Ww]ed|[Tt]hu|[Ff]ri|[Ss]at|[Ss]un)$/, expected: "a day from mon to sun" },
+    reader: local((localMs) => WEEKDAYS[modulo(Math.floor(localMs / DAY_MS), 7)]),
+  },
+];
+
+/** The subject with this key. Any key that is not built in is taken for a declared one. */
+export function subjectOf(key: string): Subject {
+  const name = foldKey(key);
+  return SUBJECTS.find((subject) => subject.key === key) ?? {
+    key,
+    value: { expected: NAME.expected, schema: NAME.schema, read: (text) => foldName(String(text)) },
+    reader: () => ({ further }) => further && Object.hasOwn(further, name) ? further[name] : undefined,
+  };
+}
+
+/** The built-in keys that may stand in `when` and `unless`, or in `same`. */
+export function keysFor(use: "when" | "same"): string[] {
+  return SUBJECTS.filter((subject) => subject.rules?.includes(use)).map((subject) => subject.key);
+}
+
+function local(read: (localMs: number) => unknown): Subject["reader"] {
+  return (zone) => {
+    const { toLocal } = zoneOf(zone);
+    return ({ timeMs }) => read(toLocal(timeMs));
+  };
+}
+
+function modulo(value: number, base: number): number {
+  return (value % base + base) % base;
+}

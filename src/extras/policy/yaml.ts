@@ -1,0 +1,79 @@
+import { parse } from "@std/yaml/parse";
+import { stringify } from "@std/yaml/stringify";
+import { isObject } from "../../json/parse_json.ts";
+import { excerpt, printable } from "../../json/quote.ts";
+
+const parseAs: (text: string, options: { schema: string }) => unknown = parse;
+const toText: (value: unknown, options: { flowLevel: number; lineWidth: number }) => string = stringify;
+
+const STORE_NUMBER = /[ \t]#(?:[a-z]{0,4}\d+| \d+(?=\s*$))/i;
+/** The most that a policy may come to with its aliases written out, in characters and values. */
+const MAX_EXPANDED = 4 * 1024 * 1024;
+
+/** Throws an error that says what is wrong, and names any likely cause. */
+export function readYaml(text: string): unknown {
+  try {
+    return parseYaml(text);
+  } catch (error) {
+    const reason = error instanceof SyntaxError
+      ? error.message.split(":\n")[0]!.slice(0, 200)
+      : "it is nested too deeply";
+    const numberHint = STORE_NUMBER.test(text)
+      ? "\nYAML takes a # for a comment; put a name that has one in quotes"
+      : "";
+    throw new Error(`cannot be read as YAML: ${printable(reason)}${blanksHint(text)}${numberHint}`);
+  }
+}
+
+/** YAML with every value as text: the other schemas read the category 0742 as octal, and Norway's NO as false. */
+function parseYaml(text: string): unknown {
+  // The parser writes out a list that is used as a key, so that much has to be bounded before it runs.
+  const anchors = new Set(text.match(/(?<=&)[^\s,[\]{}]+/g));
+  const aliases = text.match(/(?<=\*)[^\s,[\]{}]+/g)?.filter((name) => anchors.has(name)).length ?? 0;
+  const isRisky = (aliases / 2) ** 2 * text.length > 2 ** 28;
+  const value = isRisky ? undefined : parseAs(text, { schema: "failsafe" });
+  if (isRisky || isTooLarge(value)) throw new SyntaxError("its aliases make it too large");
+  return merged(value);
+}
+
+/** A warning for each of these values that ends before a store's number, which YAML takes for a comment. */
+export function cutShort(text: string, values: readonly string[]): string[] {
+  const names = new Set(values.filter((value) => /\p{L}/u.test(value)));
+  return text.split(/\r\n?|\n/).flatMap((line, index) => {
+    const comment = STORE_NUMBER.exec(line);
+    const value = line.slice(0, comment?.index ?? 0).split(/^\s*- |: |[[,{]/).at(-1)!.trim();
+    if (!names.has(value)) return [];
+    return `line ${index + 1}: YAML reads ${excerpt(value + comment![0])} as ${excerpt(value)}; put it in quotes`;
+  });
+}
+
+/** With the keys of each `<<` taken in. A mapping's own keys win, and then those of the first one that is named. */
+function merged(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(merged);
+  if (!isObject(value)) return value;
+  const all = Object.fromEntries(Object.entries(value).map(([key, child]) => [key, merged(child)]));
+  const { "<<": given, ...own } = all;
+  const bases = [given].flat();
+  return bases.every(isObject) ? bases.reduce((result, base) => ({ ...base, ...result }), own) : all;
+}
+
+export function stringifyYaml(value: unknown): string {
+  return toText(value, { flowLevel: 3, lineWidth: -1 });
+}
+
+function isTooLarge(root: unknown): boolean {
+  const unseen = [root];
+  for (let size = 0; size <= MAX_EXPANDED;) {
+    if (unseen.length === 0) return false;
+    const value = unseen.pop();
+    if (typeof value === "string") size += value.length;
+    else for (const child of Object.values(value ?? {})) unseen.push(child), size += 2;
+  }
+  return true;
+}
+
+/** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
+export function blanksHint(text: string): string {
+  const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
+  return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";
+}

@@ -1,0 +1,113 @@
+import { type Context, Hono } from "hono";
+import type { Input } from "../../../input/splitter.ts";
+import { formatAnswer } from "../../../json/format_answer.ts";
+import { type Answer, type Store, Unavailable } from "../store.ts";
+import { answerBatch } from "./answer_batch.ts";
+import { discardBody, withBody } from "./body.ts";
+import type { Guard } from "./guard.ts";
+import { Metrics } from "./metrics.ts";
+import { OPENAPI } from "./openapi.ts";
+import { errorResponse, HttpError, json, type Service } from "./responses.ts";
+import { singleOperation } from "./single_operation.ts";
+
+type Handler = (c: Context) => Response | Promise<Response>;
+
+/** The routes over a store. `onFault` hears of errors that are not the client's. */
+export function createApp(
+  store: Store,
+  guard: Guard,
+  onFault: (error: Error) => void,
+): Service {
+  const metrics = new Metrics();
+  let deciding = 0;
+  let decidedMs = -Infinity;
+
+  async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
+    deciding++;
+    try {
+      const answers = await store.decide(
+        inputs,
+        !["false", "0", undefined].includes(c.req.query("explain")?.toLowerCase()),
+      );
+      for (const answer of answers) metrics.count(answer);
+      return answers;
+    } finally {
+      deciding--;
+      decidedMs = performance.now();
+    }
+  }
+
+  const postOne = (kind: "account" | "transaction"): Handler => (c) =>
+    withBody(c.req.raw, 1, async (body) => {
+      const input = await singleOperation(body, kind, c.req.raw.headers.get("idempotency-key"));
+      const [answer] = await decide(c, [input]);
+      return json(answer!.text, answer!.outcome === "invalid" ? 400 : 200);
+    });
+
+  const postMany: Handler = (c) =>
+    withBody(c.req.raw, 16, async (body) => {
+      const invalid = { error: "Idempotency-Key cannot stand for many operations; give each a transaction-id" };
+      if (c.req.raw.headers.has("idempotency-key")) return json(formatAnswer(invalid, invalid), 400);
+      return await answerBatch(body, (inputs) => decide(c, inputs));
+    });
+
+  const getAccount: Handler = async (c) => {
+    const { text, violations } = await store.lookUp(c.req.param("id") ?? c.req.query("id")!);
+    return violations.length === 0 ? json(text) : json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
+  };
+
+  const getHealth: Handler = async () => {
+    await store.checkHealth();
+    return json('{"status": "ok"}\n');
+  };
+
+  const timed = (handler: Handler): Handler => async (c) => {
+    const startMs = performance.now();
+    try {
+      return await handler(c);
+    } finally {
+      metrics.time((performance.now() - startMs) / 1000);
+    }
+  };
+
+  const routes: [method: "GET" | "POST", path: string, Handler][] = [
+    ["POST", "/accounts", timed(postOne("account"))],
+    ["POST", "/autorizador/cuenta", timed(postOne("account"))],
+    ["POST", "/transactions", timed(postOne("transaction"))],
+    ["POST", "/autorizador/autorizacion", timed(postOne("transaction"))],
+    ["POST", "/operations", timed(postMany)],
+    ["GET", "/accounts/:id", getAccount],
+    ["GET", "/health", getHealth],
+    [
+      "GET",
+      "/metrics",
+      async (c) => c.body(await metrics.text(), 200, { "content-type": "text/plain; version=0.0.4" }),
+    ],
+    ["GET", "/openapi.json", () => json(JSON.stringify(OPENAPI, null, 2) + "\n")],
+  ];
+
+  // One handler a path and no middleware: Hono then calls it directly, without composing a chain.
+  const app = new Hono();
+  for (const [method, path, handler] of routes) {
+    app.all(path, (c) => {
+      const refusal = guard(c.req.raw, path);
+      if (refusal) throw refusal;
+      const asked = c.req.method === "HEAD" ? "GET" : c.req.method;
+      if (asked === method) return handler(c);
+      // Most clients drop the ids . and .. from a path, however they are encoded.
+      if (asked === "GET" && path === "/accounts" && c.req.query("id")) return getAccount(c);
+      throw new HttpError(405, `use ${method} here`, { allow: method === "GET" ? "GET, HEAD" : method });
+    });
+  }
+  app.notFound((c) => {
+    throw guard(c.req.raw, "") ?? new HttpError(404, "no such route; see /openapi.json");
+  });
+  app.onError(async (error, c) => {
+    await discardBody(c.req.raw);
+    if (error instanceof HttpError) return errorResponse(error);
+    if (error instanceof Unavailable) return errorResponse(new HttpError(503, error.message));
+    onFault(error);
+    return errorResponse(new HttpError(500, "failed, with an unknown outcome"));
+  });
+  return { fetch: (request) => app.fetch(request), isBusy: () => deciding > 0 || performance.now() - decidedMs < 1000 };
+}

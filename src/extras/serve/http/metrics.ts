@@ -1,0 +1,40 @@
+import { Counter, Histogram, Registry } from "prom-client";
+import type { Answer } from "../store.ts";
+
+const BUCKET_SECONDS = [0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10];
+
+/** Counts for Prometheus. Every label is an outcome or the name of a violation; none comes from a request. */
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly #outcomes = this.#counter("authorize_decisions_total", "Operations answered.", "outcome");
+  readonly #violations = this.#counter("authorize_violations_total", "Violations in answers.", "violation");
+  readonly #shadows = this.#counter("authorize_shadow_total", "Transactions that broke a shadow rule.", "violation");
+  readonly #latency = new Histogram({
+    name: "authorize_request_duration_seconds",
+    help: "Time from the headers of a POST to those of its answer.",
+    buckets: BUCKET_SECONDS,
+    registers: [this.#registry],
+  });
+
+  constructor() {
+    for (const outcome of ["approved", "declined", "replayed", "invalid"]) this.#outcomes.inc({ outcome }, 0);
+  }
+
+  count({ outcome, violations, shadow = [] }: Answer): void {
+    this.#outcomes.inc({ outcome });
+    for (const violation of violations) this.#violations.inc({ violation });
+    for (const violation of shadow) this.#shadows.inc({ violation });
+  }
+
+  time(seconds: number): void {
+    this.#latency.observe(seconds);
+  }
+
+  text(): Promise<string> {
+    return this.#registry.metrics();
+  }
+
+  #counter(name: string, help: string, label: string): Counter {
+    return new Counter({ name, help, labelNames: [label], registers: [this.#registry] });
+  }
+}

@@ -1,0 +1,160 @@
+import project from "../../../../deno.json" with { type: "json" };
+import { FIELD_LIST } from "../../../json/fields.ts";
+import { DENY_LIST, ID, LIMIT, NAME } from "../../../json/values.ts";
+
+const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
+const listOf = (items: object): object => ({ type: "array", items });
+/** Every object is open: requests may have a policy's own fields, and answers may gain keys in later releases. */
+const object = (required: string[], properties: object): object => ({
+  type: "object",
+  required,
+  properties,
+  additionalProperties: true,
+});
+const content = (type: string, schema: object, example: unknown): object => ({
+  content: { [type]: { schema, example } },
+});
+const json = (name: string, example: unknown): object => content("application/json", ref(name), example);
+const failure = (description: string): object => ({ description, ...json("Error", { error: description }) });
+
+const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
+const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
+const int64 = { type: "integer", format: "int64" };
+const kebab = { "active-card": boolean, "available-limit": int64, "allow-listed": boolean, "deny-list": denyList };
+const camel = { activeCard: boolean, availableLimit: int64, allowListed: boolean, denyList };
+const fields = Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema]));
+
+const schemas = {
+  Account: object(["account"], {
+    account: object(["active-card", "available-limit"], { id, ...kebab, "available-limit": { ...money, ...int64 } }),
+  }),
+  Transaction: object(["transaction"], {
+    transaction: object(
+      FIELD_LIST.filter((field) => field.absent === "never").map((field) => field.key),
+      { ...fields, amount: { ...fields.amount, ...int64 } },
+    ),
+  }),
+  Answer: object(["account", "violations"], {
+    account: {
+      description: "Empty if there is no account. Its keys are in camelCase if it was created so.",
+      ...object([], { id, ...kebab, ...camel }),
+    },
+    violations: listOf(string),
+    replayed: { ...boolean, const: true },
+    shadow: listOf(string),
+    reasons: listOf(object(["violation"], { violation: string, observed: int64, limit: int64, "retry-at": string })),
+    error: string,
+  }),
+  Error: object(["error"], { error: string }),
+};
+
+const account = { id: "a1", "active-card": true, "available-limit": 100 };
+const transaction = { "account-id": "a1", merchant: "Kiosk", amount: 20, time: "2024-03-09T10:00:00.000Z" };
+const created = { account, violations: [] };
+const charged = { account: { ...account, "available-limit": 80 }, violations: [] };
+const refused = (violation: string, error: string): object =>
+  json("Answer", { account: {}, violations: [violation], error });
+const lines = (description: string, example: object): object =>
+  content("application/x-ndjson", { ...string, description }, JSON.stringify(example) + "\n");
+
+const explain = { name: "explain", in: "query", description: "Adds reasons.", schema: boolean };
+const key = {
+  name: "Idempotency-Key",
+  in: "header",
+  description: "Stands for a missing transaction-id.",
+  schema: name,
+};
+const guarded = {
+  401: failure("the token is missing or wrong"),
+  403: failure("the Host or Origin is not this machine"),
+};
+const unavailable = {
+  503: failure("the server is stopping, has too many uploads under way, or cannot reach or keep its accounts"),
+};
+
+const post = (
+  operationId: string,
+  summary: string,
+  parameters: object[],
+  request: object,
+  response: object,
+): object => ({
+  post: {
+    operationId,
+    summary,
+    parameters,
+    requestBody: { required: true, ...request },
+    responses: {
+      200: { description: "Decided, with or without violations.", ...response },
+      400: { description: "Invalid; nothing changed.", ...refused("invalid-operation", "line 1: amount is missing") },
+      ...guarded,
+      408: failure("the body did not arrive in time"),
+      413: failure("the body is too large"),
+      ...unavailable,
+    },
+  },
+});
+const postAccount = (operationId: string): object =>
+  post(operationId, "Create an account", [], json("Account", { account }), json("Answer", created));
+const postTransaction = (operationId: string): object =>
+  post(
+    operationId,
+    "Authorize a transaction",
+    [explain, key],
+    json("Transaction", { transaction }),
+    json("Answer", charged),
+  );
+const get = (operationId: string, summary: string, body: object, responses: object, more: object = {}): object => ({
+  get: { operationId, summary, responses: { 200: { description: summary, ...body }, ...responses }, ...more },
+});
+
+export const OPENAPI = {
+  openapi: "3.1.0",
+  info: {
+    title: "authorize",
+    version: project.version,
+    description: "A card-transaction authorizer. Requests may use other spellings too, such as camelCase keys.",
+  },
+  security: [{}, { token: [] }],
+  paths: {
+    "/accounts": postAccount("createAccount"),
+    "/autorizador/cuenta": postAccount("crearCuenta"),
+    "/transactions": postTransaction("authorizeTransaction"),
+    "/autorizador/autorizacion": postTransaction("autorizarTransaccion"),
+    "/operations": post(
+      "decideOperations",
+      "Decide any operations, in order",
+      [explain],
+      lines("Operations, as a file would hold them.", { account }),
+      lines("One Answer a line.", created),
+    ),
+    "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), {
+      ...guarded,
+      404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
+      ...unavailable,
+    }, {
+      parameters: [{ name: "id", in: "path", required: true, schema: name, example: "a1" }],
+      description: "GET /accounts?id=ID gives the same, for the ids . and .. too.",
+    }),
+    "/health": get(
+      "getHealth",
+      "Ready to decide",
+      content("application/json", object(["status"], { status: { const: "ok" } }), { status: "ok" }),
+      { 403: guarded[403], ...unavailable },
+      { security: [] },
+    ),
+    "/metrics": get(
+      "getMetrics",
+      "Prometheus text",
+      content("text/plain", string, "authorize_decisions_total…"),
+      guarded,
+    ),
+    "/openapi.json": get(
+      "getOpenApi",
+      "This document",
+      content("application/json", object(["paths"], {}), { paths: {} }),
+      guarded,
+    ),
+  },
+  components: { schemas, securitySchemes: { token: { type: "http", scheme: "bearer" } } },
+};

@@ -1,0 +1,39 @@
+// The policy of a server, which SIGHUP reads again.
+import { Failure, linesOf } from "../../cli/failure.ts";
+import { warn } from "../../cli/output.ts";
+import { builtInRules } from "../../core/rules.ts";
+import { statOf } from "./stat.ts";
+import type { InForce } from "./store.ts";
+
+/** Gives a function for the policy that is in force now. */
+export async function livePolicy(path: string | undefined): Promise<() => InForce> {
+  let inForce = path === undefined ? { rules: builtInRules, name: "built-in", text: "" } : await read(path);
+
+  async function reload(): Promise<void> {
+    try {
+      if (path === undefined) throw new Failure("there is no --policy to read again");
+      // A pipe has nothing more to give, and opening it would wait.
+      if (!statOf(path)?.isFile) throw new Failure(`cannot read ${path} again: it is gone, or is no regular file`);
+      inForce = await read(path);
+      warn(`read ${path} again: policy ${inForce.name} is in force`);
+    } catch (error) {
+      for (const line of [...linesOf(error), "the rules stay as they were"]) warn(line);
+    }
+  }
+
+  let reloading = Promise.resolve();
+  Deno.addSignalListener("SIGHUP", () => reloading = reloading.then(reload));
+  return () => inForce;
+}
+
+async function read(path: string): Promise<InForce> {
+  // A server without a policy starts sooner for not loading these.
+  const [{ readPolicy }, { compile }] = [
+    await import("../policy/load_policy.ts"),
+    await import("../policy/compile.ts"),
+  ];
+  const { text, policy } = await readPolicy(path);
+  const rules = compile(policy);
+  const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(text)));
+  return { rules, name: hash.toHex().slice(0, 16), text };
+}

@@ -1,0 +1,102 @@
+import type { Call, Usage } from "../../cli/command.ts";
+import { Failure, reasonOf } from "../../cli/failure.ts";
+import { print, warn } from "../../cli/output.ts";
+import { keepOnly } from "../../cli/permissions.ts";
+import { parseDuration } from "../policy/duration.ts";
+import { addressOf, parseUrl } from "./address.ts";
+import { createApp } from "./http/app.ts";
+import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "./http/guard.ts";
+import { listen } from "./http/listen.ts";
+import { livePolicy } from "./live_policy.ts";
+import { inMemory } from "./memory_store.ts";
+import type { InForce, Store } from "./store.ts";
+
+/** Well within the hour for which Restate keeps an idempotency key. */
+const MAX_TIMEOUT_MS = 600_000;
+
+export const usage: Usage = {
+  switches: [],
+  options: ["host", "port", "policy", "data", "keep-log", "cluster", "timeout"],
+  maxFiles: 0,
+  needs: ["net", "env", "write"],
+  help: `Usage: authorize serve [OPTIONS]
+
+Gives the same answers over HTTP. Without --data or --cluster, accounts are in
+memory and gone when it stops. GET /openapi.json describes the routes.
+
+  --host HOST        127.0.0.1 by default; beyond loopback, set AUTHORIZE_TOKEN
+  --port PORT        8080 by default; 0 picks a free one
+  --policy FILE      add or change rules; SIGHUP reads the file again
+  --data FILE        keep the accounts, and a log of decisions, in this file
+  --keep-log TIME    drop records older than this from that log, such as 90d
+  --cluster URL,...  keep the accounts in Restate, through these ingress URLs
+  --timeout TIME     how long to wait for the cluster; 10s by default
+
+Example:
+  authorize serve &
+  curl --data-binary @operations.jsonl http://localhost:8080/operations
+`,
+};
+
+export async function run(call: Call): Promise<number> {
+  const address = addressOf(call, 8080);
+  const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
+  const store = await storeFor(call);
+  // With a data file it may have to save a copy.
+  if (!call.options.data) keepOnly(["net", "env"]);
+  // An error's message could quote a request, so only its kind is logged.
+  const app = createApp(store, guard, (error) => warn(`a request failed with ${error.name}`));
+  const { url, stopped } = listen(address, app, (message) => warn(message));
+  await print(`listening on ${url}\n`);
+  await stopped;
+  await store.close?.().catch((error) => {
+    throw new Failure(`${call.options.data} is not whole: ${reasonOf(error)}`);
+  });
+  return 0;
+}
+
+async function storeFor({ options }: Call): Promise<Store> {
+  const { policy, data, cluster, timeout, "keep-log": keep } = options;
+  if (timeout && !cluster) throw new Failure("--timeout goes only with --cluster");
+  if (keep && !data) throw new Failure("--keep-log goes only with --data");
+  if (cluster && data) throw new Failure("give --data or --cluster, not both: the accounts are in one place");
+  if (cluster && policy) throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
+  const inForce = await livePolicy(policy);
+  if (cluster) return clusterStore(cluster, timeout);
+  return data ? fileStore(data, keep, inForce) : inMemory(inForce);
+}
+
+async function fileStore(
+  path: string,
+  keep: string | undefined,
+  inForce: () => InForce,
+): Promise<Store> {
+  const keepMs = keep ? parseDuration(keep) : Infinity;
+  if (Number.isNaN(keepMs)) throw new Failure(`--keep-log must be a time such as 90d or 12h, got ${keep}`);
+  const { openStore } = await import("./sqlite/file_store.ts");
+  try {
+    return openStore(path, inForce, keepMs, (message) => warn(message));
+  } catch (error) {
+    throw new Failure(`cannot use ${path}: ${reasonOf(error)}`);
+  }
+}
+
+async function clusterStore(cluster: string, timeout: string | undefined): Promise<Store> {
+  const timeoutMs = parseDuration((timeout ?? "10s").replace(/^\d+$/, "$&s"));
+  if (!(timeoutMs <= MAX_TIMEOUT_MS)) {
+    throw new Failure(`--timeout must be from 1ms to 10m, such as 10s, got ${timeout}`);
+  }
+  const { inCluster } = await import("./cluster/cluster_store.ts");
+  return inCluster(cluster.split(",").map((url) => parseUrl("--cluster", url)), timeoutMs);
+}
+
+function guardFor(hostname: string, token: string | undefined): Guard {
+  if (token === undefined) {
+    if (isLoopback(hostname)) return loopbackGuard;
+    throw new Failure(`set AUTHORIZE_TOKEN to listen on ${hostname}, which other machines can reach`);
+  }
+  if (!/^[!-~]+$/.test(token)) {
+    throw new Failure("AUTHORIZE_TOKEN must be printable ASCII, not empty and without blanks");
+  }
+  return tokenGuard(token);
+}

@@ -1,0 +1,19 @@
+import { LRUCache } from "lru-cache";
+import type { Account } from "../../../core/account.ts";
+import { sizeOf } from "../../../core/history/history.ts";
+
+const MAX_BYTES = 80_000_000;
+/** So many stay however large they are, since reading an account takes as long as its history is. */
+const MIN_ACCOUNTS = 16;
+
+/** Makes a cache for the accounts that were used last. */
+export function createAccountCache(): LRUCache<string, Account> {
+  return new LRUCache({
+    maxSize: MAX_BYTES,
+    sizeCalculation: (account) => Math.min(estimateBytes(account), MAX_BYTES / MIN_ACCOUNTS),
+  });
+}
+
+function estimateBytes({ history, denyList }: Account): number {
+  return 1000 + 500 * sizeOf(history) + 200 * (denyList?.names.length ?? 0);
+}

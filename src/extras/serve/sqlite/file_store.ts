@@ -1,0 +1,133 @@
+import type { Account } from "../../../core/account.ts";
+import { authorize } from "../../../core/authorize.ts";
+import type { Decision } from "../../../core/decision.ts";
+import { withDeclaredFields } from "../../../core/declared_fields.ts";
+import type { Invalid, Operation } from "../../../core/operation.ts";
+import { defaultAccountId } from "../../../ledger.ts";
+import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
+import { createAccountCache } from "./account_cache.ts";
+import { accountRows, keyOf } from "./account_rows.ts";
+import { DataFile } from "./data_file.ts";
+import { groupedCommits } from "./group_commit.ts";
+import { lastPolicy, logOf } from "./log.ts";
+import { openToServe } from "./open.ts";
+
+const DROP_EVERY_MS = 1000;
+/** Needs as much room as a commit of many operations does, and leaves nothing behind. */
+const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
+
+/** One account is lost, and the others go on. */
+class Damaged extends Unavailable {}
+
+/** Opens the store in a data file, and says which policy is in force. */
+export function openStore(path: string, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+  const file = new DataFile(openToServe(path, warn), warn);
+  const { name } = inForce();
+  const last = lastPolicy(file.db) ?? name;
+  warn(`policy ${name} is in force`);
+  if (last !== name) warn(`warning: the last decision in ${path} was made under policy ${last}; check --policy`);
+  return inFile(file, inForce, keepMs, warn);
+}
+
+/** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
+export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+  const { db } = file;
+  const [rows, log, cache] = [accountRows(db), logOf(db), createAccountCache()];
+  const putPolicy = db.prepare("insert or replace into policies values (?, ?)");
+  const uncommitted: string[] = [];
+  let lastNumber = log.lastNumber();
+  let storedPolicy: InForce | undefined;
+  let isFailing = false;
+
+  const commit = groupedCommits(db, () => file.checkPlace(), (isCommitted) => {
+    const keys = uncommitted.splice(0);
+    if (isCommitted && keys.length > 0) recover();
+    if (isCommitted) return;
+    for (const key of keys) cache.delete(key);
+    lastNumber -= keys.length;
+    storedPolicy = undefined;
+  });
+
+  function recover(): void {
+    if (isFailing) warn("the data file works again");
+    isFailing = false;
+  }
+
+  async function write<T>(work: () => T): Promise<T> {
+    try {
+      return await commit(work);
+    } catch (error) {
+      if (error instanceof Damaged) throw error;
+      const { message } = error as Error;
+      if (!isFailing) warn(`the data file failed: ${message}`);
+      isFailing = true;
+      throw new Unavailable(`the data file failed: ${message}; it is safe to retry with the same transaction-id`);
+    }
+  }
+
+  function read(key: string): Account | undefined {
+    try {
+      return rows.read(key, inForce().rules);
+    } catch (error) {
+      // Only SQLite's own messages are passed on, since others could quote the account.
+      const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
+      const cause = isOfSqlite ? (error as Error).message : "it is damaged";
+      const message = `the account ${key || "with no id"} cannot be read from the data file: ${cause}`;
+      warn(message);
+      throw new Damaged(message);
+    }
+  }
+
+  function accountAt(key: string): Account | undefined {
+    const cached = cache.get(key);
+    if (cached) return cached;
+    const account = read(key);
+    if (account) cache.set(key, account);
+    return account;
+  }
+
+  function decide(given: Operation | Invalid, explain: boolean, receivedMs: number): Decision | Invalid {
+    if ("error" in given) return given;
+    const id = given.accountId ?? defaultAccountId(given, rows.someNames(), !!accountAt(keyOf(undefined)));
+    if (typeof id === "object") return id;
+    const policy = inForce();
+    const operation = withDeclaredFields(given, policy.rules);
+    if ("error" in operation) return operation;
+
+    const key = keyOf(id);
+    const old = accountAt(key);
+    const decision = authorize(old, operation, policy.rules, explain);
+    uncommitted.push(key);
+    log.add(++lastNumber, { receivedMs, policy: policy.name, key, operation, decision });
+    if (storedPolicy !== policy) putPolicy.run(policy.name, policy.text);
+    storedPolicy = policy;
+    if (decision.account && decision.account !== old) {
+      rows.write(key, decision.account, old, lastNumber);
+      cache.set(key, decision.account);
+    }
+    return decision;
+  }
+
+  async function dropOld(): Promise<void> {
+    // After a fault, the next write tells of it.
+    const hasMore = await commit(() => log.dropSome(Date.now() - keepMs)).catch(() => false);
+    Deno.unrefTimer(setTimeout(dropOld, hasMore ? 0 : DROP_EVERY_MS));
+  }
+  if (keepMs < Infinity) dropOld();
+
+  /** A server that is taken out of service gets no operations, so this has to find out when a fault is over. */
+  function probe(): void {
+    file.checkRoom();
+    if (isFailing) db.exec(PROBE);
+  }
+
+  return {
+    decide(inputs, explain) {
+      const receivedMs = Date.now();
+      return write(() => inputs.map((input) => answerTo(input, decide(input.operation, explain, receivedMs))));
+    },
+    lookUp: (id) => answerToLookUp(accountAt(keyOf(id))),
+    checkHealth: () => write(probe).then(recover),
+    close: () => file.close(),
+  };
+}

@@ -1,0 +1,52 @@
+import type { Account } from "../../core/account.ts";
+import { type Decision, decline } from "../../core/decision.ts";
+import type { Invalid } from "../../core/operation.ts";
+import type { Rule } from "../../core/rule.ts";
+import type { Input } from "../../input/splitter.ts";
+import { formatAnswer, formatDecision } from "../../json/format_answer.ts";
+
+/** Wherever a server's accounts are. */
+export interface Store {
+  /** One answer for each input. The operations of one account are decided in their order. */
+  decide(inputs: readonly Input[], explain: boolean): Answer[] | Promise<Answer[]>;
+  lookUp(id: string): Answer | Promise<Answer>;
+  /** Throws {@linkcode Unavailable} if it could not decide now. */
+  checkHealth(): void | Promise<void>;
+  /** Throws if what was answered is not all where the operator expects it. */
+  close?(): Promise<void>;
+}
+
+/** The policy that decides. */
+export interface InForce {
+  readonly rules: readonly Rule[];
+  /** `built-in`, or the start of the SHA-256 of its text. */
+  readonly name: string;
+  readonly text: string;
+}
+
+/** An answer's line, and what the status and the metrics need to know of it. */
+export interface Answer {
+  readonly text: string;
+  readonly outcome: "approved" | "declined" | "replayed" | "invalid";
+  readonly violations: readonly string[];
+  readonly shadow?: readonly string[];
+}
+
+/** The store cannot answer now. The message is for the caller, who may try again. */
+export class Unavailable extends Error {}
+
+export function answerTo(
+  { operation, line }: Pick<Input, "operation"> & Partial<Input>,
+  decision: Decision | Invalid,
+): Answer {
+  const text = formatAnswer(decision, operation, line);
+  if ("error" in decision) return { text, outcome: "invalid", violations: ["invalid-operation"] };
+  const { violations, replayed, shadow } = decision;
+  return { text, outcome: violations.length > 0 ? "declined" : replayed ? "replayed" : "approved", violations, shadow };
+}
+
+export function answerToLookUp(account: Account | undefined): Answer {
+  const decision = account ? { account, violations: [] } : decline(account, "account-not-initialized");
+  const { violations } = decision;
+  return { text: formatDecision(decision, true), outcome: account ? "approved" : "declined", violations };
+}

@@ -1,0 +1,54 @@
+// Custom fields are the keys of a transaction that are not built in. Rules see those that they declare.
+import type { Invalid } from "../core/operation.ts";
+import { foldKey } from "./forms.ts";
+import { isObject, RoundedNumber, showJson } from "./parse_json.ts";
+import { excerpt } from "./quote.ts";
+import type { CustomFieldReader } from "./read_operation.ts";
+import { foldName, isText } from "./values.ts";
+
+/**
+ * Makes a reader for the custom fields with these keys or, with no list, for all. A bad value is kept as an error, since
+ * it makes the transaction invalid only if a rule declares that field.
+ */
+export function customFieldReader(wanted?: readonly string[]): CustomFieldReader {
+  const names = wanted && new Set(wanted.map(foldKey));
+  return (body, keys) => {
+    let fields: Record<string, string | Invalid> | undefined;
+    for (const key of keys) {
+      const name = foldKey(key);
+      if (names && !names.has(name)) continue;
+      fields ??= {};
+      const value = readValue(key, body[key], Object.hasOwn(fields, name) ? fields[name]! : "");
+      if (value !== "") fields[name] = value;
+    }
+    return fields;
+  };
+}
+
+export const readAllCustomFields: CustomFieldReader = customFieldReader();
+
+/** `earlier` is what other spellings of the same key gave. An empty text stands for no value. */
+function readValue(key: string, json: unknown, earlier: string | Invalid): string | Invalid {
+  if (typeof earlier !== "string") return earlier;
+  const text = textOf(json);
+  if (text === undefined) {
+    const got = isObject(json) ? "an object" : Array.isArray(json) ? "a list" : showJson(json);
+    return { error: `${excerpt(key)} must be a number, a boolean or at most 1,024 characters, got ${got}` };
+  }
+  if (earlier && text && earlier !== text) {
+    return { error: `${excerpt(key)} must have one value, got ${excerpt(earlier)} and ${excerpt(text)}` };
+  }
+  return earlier || text;
+}
+
+function textOf(json: unknown): string | undefined {
+  if (typeof json === "number" || json instanceof RoundedNumber) {
+    const text = typeof json === "number" ? String(json) : json.source;
+    return /e/i.test(text)
+      ? Number(text).toLocaleString("en", { useGrouping: false, maximumFractionDigits: 100 })
+      : textOf(text);
+  }
+  if (json === null || typeof json === "boolean") return String(json ?? "");
+  // It is folded twice, since some letters combine with their accent only in lower case.
+  return isText(json) ? foldName(foldName(json)) : undefined;
+}

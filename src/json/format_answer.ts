@@ -1,0 +1,86 @@
+import type { Account } from "../core/account.ts";
+import type { Decision } from "../core/decision.ts";
+import type { Invalid, Operation } from "../core/operation.ts";
+import type { Reason } from "../core/rule.ts";
+import { quote } from "./quote.ts";
+
+// The texts are long, since it is the number of pieces in an answer that takes time.
+const KEBAB_CASE = {
+  active: '"active-card": true, "available-limit": ',
+  inactive: '"active-card": false, "available-limit": ',
+  allowListed: ', "allow-listed": ',
+  denyList: ', "deny-list": ',
+};
+const CAMEL_CASE = {
+  active: '"activeCard": true, "availableLimit": ',
+  inactive: '"activeCard": false, "availableLimit": ',
+  allowListed: ', "allowListed": ',
+  denyList: ', "denyList": ',
+};
+
+/** A deny list is in every answer for its account and may run to a megabyte, so it is formatted only once. */
+const denyLists = new WeakMap<readonly string[], string>();
+
+/**
+ * Gives the answer to an operation as one line of JSON, with its line end. It shows the account's id if the operation
+ * gave one. An invalid operation gets a violation too, so that a caller who reads only `violations` declines it.
+ *
+ * @param line Where the operation was in its file, for an error to name.
+ *
+ * @example
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { formatAnswer, Ledger, parseOperation } from "@authorize/authorize";
+ *
+ * const operation = parseOperation('{"account": {"active-card": true, "available-limit": 100}}');
+ * assertEquals(
+ *   formatAnswer(new Ledger([]).decide(operation), operation),
+ *   '{"account": {"active-card": true, "available-limit": 100}, "violations": []}\n',
+ * );
+ * ```
+ */
+export function formatAnswer(decision: Decision | Invalid, operation: Operation | Invalid, line?: number): string {
+  if ("error" in decision) {
+    return `{"account": {}, "violations": ["invalid-operation"], "error": ${quote(formatError(decision, line))}}\n`;
+  }
+  return formatDecision(decision, "accountId" in operation && operation.accountId !== undefined);
+}
+
+export function formatError({ error }: Invalid, line?: number): string {
+  return line === undefined ? error : `line ${line}: ${error}`;
+}
+
+export function formatDecision({ account, violations, replayed, shadow, reasons }: Decision, showId: boolean): string {
+  let text = `{"account": {${account ? formatAccount(account, showId) : ""}}, "violations": ${formatList(violations)}`;
+  if (replayed) text += ', "replayed": true';
+  if (shadow) text += `, "shadow": ${formatList(shadow)}`;
+  if (reasons) text += `, "reasons": [${reasons.map(formatReason).join(", ")}]`;
+  return text + "}\n";
+}
+
+function formatAccount(account: Account, showId: boolean): string {
+  const { id, activeCard, availableLimit, allowListed, denyList } = account;
+  const keys = account.camelCase ? CAMEL_CASE : KEBAB_CASE;
+  let text = showId && id !== undefined ? `"id": ${quote(id)}, ` : "";
+  text += (activeCard ? keys.active : keys.inactive) + availableLimit;
+  if (allowListed !== undefined) text += keys.allowListed + allowListed;
+  if (denyList) text += keys.denyList + formatDenyList(denyList.names);
+  return text;
+}
+
+function formatDenyList(names: readonly string[]): string {
+  if (!denyLists.has(names)) denyLists.set(names, formatList(names));
+  return denyLists.get(names)!;
+}
+
+function formatReason({ violation, observed, limit, retryAtMs }: Reason): string {
+  let text = `{"violation": ${quote(violation)}`;
+  if (observed !== undefined) text += `, "observed": ${observed}`;
+  if (limit !== undefined) text += `, "limit": ${limit}`;
+  if (retryAtMs !== undefined) text += `, "retry-at": "${new Date(retryAtMs).toISOString()}"`;
+  return text + "}";
+}
+
+export function formatList(items: readonly unknown[]): string {
+  return items.length === 0 ? "[]" : `[${items.map(quote).join(", ")}]`;
+}

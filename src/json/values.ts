@@ -1,0 +1,121 @@
+import type { DenyList, Id } from "../core/operation.ts";
+import { RoundedNumber } from "./parse_json.ts";
+import { formatTime, parseTime } from "./time.ts";
+
+/** A kind of value. */
+export interface Value<T> {
+  /** Reads it from JSON. Gives `undefined` if that is no such value. */
+  readonly read: (json: unknown) => T | undefined;
+  /** Gives the JSON that is read as a value, where that is not the value itself. */
+  write?(value: T): unknown;
+  /** What to call it in a message. */
+  readonly expected: string;
+  /** The JSON Schema of its usual form. */
+  readonly schema: object;
+  /** Gives the form in which rules compare it, where that is looser than the one that is read. */
+  loosen?(value: T): T;
+  /** What to add to `expected`, for JSON that is no such value. */
+  readonly hint?: (json: unknown) => string | undefined;
+}
+
+export const MAX_CHARACTERS = 1024;
+const MAX_DENIED = 1000;
+const MAY_COMBINE = /[\u0300-\uffff]/;
+const BLANKS = /[\s\x85\u180e\u200b]+/g;
+const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
+/** Most names have nothing to even out, and this finds that quickly. */
+const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
+const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
+
+/** Trims a name, and puts it in Unicode NFC and in lower case. */
+export function foldName(name: string): string {
+  return (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
+}
+
+/** Evens out blanks and apostrophes. It normalizes again, since some letters combine with an accent only in lower case. */
+const loosenName = (name: string): string =>
+  MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
+
+export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
+export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };
+export const MCC: Value<number> = wholeNumber(0, 9999);
+
+export const BOOLEAN: Value<boolean> = {
+  expected: "true or false",
+  schema: { type: "boolean" },
+  read(json) {
+    const word = typeof json === "string" ? json.toLowerCase() : json;
+    return word === true || word === "true" ? true : word === false || word === "false" ? false : undefined;
+  },
+};
+
+export const TIME: Value<number> = {
+  expected: "a real date and time such as 2024-03-09T10:00:00Z, or Unix time from 2000 to 2199",
+  schema: { type: "string", description: "ISO 8601" },
+  read: parseTime,
+  write: formatTime,
+};
+
+export const ID: Value<Id> = {
+  expected: "a text of 1 to 1,024 characters, or a whole number up to 2^53 - 1 (quote a larger one)",
+  schema: { anyOf: [TEXT_SCHEMA, LIMIT.schema] },
+  read: (json) => typeof json === "number" ? LIMIT.read(json) : isText(json) && json !== "" ? json : undefined,
+};
+
+export const TEXT_ID: Value<string> = {
+  expected: ID.expected,
+  schema: ID.schema,
+  read: (json) => ID.read(json)?.toString(),
+};
+
+/** Text, trimmed, in Unicode NFC and in lower case. Inner blanks and the shape of an apostrophe make no difference. */
+export const NAME: Value<string> = {
+  expected: "a name of 1 to 1,024 characters",
+  schema: TEXT_SCHEMA,
+  read: (json) => isText(json) && foldName(json) || undefined,
+  loosen: loosenName,
+};
+
+export const COUNTRY: Value<string> = {
+  expected: "a code such as BR",
+  schema: TEXT_SCHEMA,
+  read: (json) => TEXT_ID.read(json)?.trim().toUpperCase() || undefined,
+  loosen: (code) => code[0] === "0" ? code.replace(/^0+(?=\d+$)/, "") : code,
+};
+
+export const DENY_LIST: Value<DenyList> = {
+  expected: "a list of at most 1,000 merchants, each a name of 1 to 1,024 characters",
+  schema: { type: "array", items: TEXT_SCHEMA, maxItems: MAX_DENIED },
+  read(json) {
+    if (!Array.isArray(json) || json.length > MAX_DENIED || !json.every(NAME.read)) return undefined;
+    const merchants = new Set(json.map(foldName));
+    const loose = new Set(merchants.values().map(loosenName));
+    return { names: json, merchants, loose: merchants.isSubsetOf(loose) ? undefined : loose };
+  },
+  write: (list) => list.names,
+};
+
+export function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {
+  const range = maximum < Number.MAX_SAFE_INTEGER ? `from ${minimum} to ${maximum}` : `of at least ${minimum}`;
+  return {
+    expected: `a whole number ${range}`,
+    schema: { type: "integer", minimum, maximum },
+    read(json) {
+      const value = typeof json === "string" && /^\d+$/.test(json) ? Number(json) : json;
+      if (typeof value !== "number" || !Number.isInteger(value)) return undefined;
+      return value >= minimum && value <= maximum ? value : undefined;
+    },
+  };
+}
+
+function moneyHint(json: unknown): string | undefined {
+  const text = json instanceof RoundedNumber ? json.source : typeof json === "object" ? "" : String(json);
+  if (Number(text) > Number.MAX_SAFE_INTEGER) return "and at most 2^53 - 1";
+  return /^\d*[.,]\d+$/.test(text) ? "(send cents)" : undefined;
+}
+
+/** A character outside the Basic Multilingual Plane counts as one, though its `length` is two. */
+export function isText(json: unknown): json is string {
+  if (typeof json !== "string" || json.length > 2 * MAX_CHARACTERS) return false;
+  return json.length <= MAX_CHARACTERS || [...json].length <= MAX_CHARACTERS;
+}

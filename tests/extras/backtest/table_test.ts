@@ -1,0 +1,250 @@
+import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
+import fc from "fast-check";
+import { readCells } from "../../../src/extras/backtest/table/cells.ts";
+import { MAX_SHARED } from "../../../src/extras/backtest/table/column.ts";
+import { parseMap } from "../../../src/extras/backtest/table/map.ts";
+import { operationsOf } from "../../../src/extras/backtest/table/operations.ts";
+import { settle } from "../../../src/extras/backtest/table/table.ts";
+import { readLines } from "../../../src/input/read_lines.ts";
+import { forAll } from "../../support/generators.ts";
+import { encode } from "../../support/program.ts";
+
+/** The purchases and credits of a table, and all that was said about it. */
+async function read(text, mapText = "", zone = "UTC") {
+  const map = parseMap(mapText);
+  const said = [];
+  const listener = { warn: (message) => said.push(message), onBadRow: (describe) => said.push(describe()) };
+  const table = settle(await readCells(readLines([encode(text)]), map, []), map.readings, zone, listener);
+  const all = operationsOf([table]).map(({ line, text }) => ({ line, ...JSON.parse(text) })).filter(({ account }) =>
+    !account
+  );
+  const rows = all.map(({ line, transaction, credit }) => ({
+    line,
+    ...transaction ?? { ...credit, amount: -credit.amount },
+  }));
+  return { rows: rows.toArray(), said, table };
+}
+
+const HEAD = "Date;Merchant;Amount\n";
+const inFileOrder = ({ rows }, key) => rows.sort((a, b) => a.line - b.line).map((row) => row[key]);
+const withAmounts = (cells) => HEAD + cells.map((cell) => `2024-03-09;A;${cell}\n`).join("");
+const withTimes = (cells) => HEAD + cells.map((cell) => `${cell};A;1\n`).join("");
+
+// Cells, their cents, and any map.
+const AMOUNTS = [
+  [["0.29", "1.1", "$1,045.10", "USD 3", ".5", "+2.500"], [29, 110, 104510, 300, 50, 250]],
+  [["(45.10)", "-$1", "$-2", "3-", "−4", "($5.00)"], [-4510, -100, -200, -300, -400, -500], "spending: positive"],
+  [["1.045,10 €", "1\u00a0000,5", "1.234"], [104510, 100050, 123400]],
+  [["1'045.10", "1,23,456.00"], [104510, 12345600]],
+  [["-1.50", "-2", "3"], [150, 200, -300], "spending: negative"],
+  [["1,234"], [1234], "{decimal-mark: ',', decimals: 3}"],
+  [["0,125"], [125], "decimals: 3"],
+  [["90071992547409.91"], [2 ** 53 - 1]],
+  [["1.005", "12.00 CR", "1,2,3", "--1", "1e3", "", "$", "90071992547409.92", "1.5"], [150]],
+];
+
+for (const [cells, cents, map] of AMOUNTS) {
+  Deno.test(`amounts: ${cells.join(" | ")}`, async () => {
+    const result = await read(withAmounts(cells), map);
+    const errors = result.said.filter((line) => line.includes('column "Amount"'));
+    assertEquals([inFileOrder(result, "amount"), errors.length], [cents, cells.length - cents.length]);
+  });
+}
+
+const TIMES = [
+  [["3/4/2024", "13/04/2024 2:05 PM"], ["2024-04-03T00:00", "2024-04-13T14:05"]],
+  [["3/4/24 12:00 am", "4/13/24, 12:30:00 p.m."], ["2024-03-04T00:00", "2024-04-13T12:30"]],
+  [["3 Apr 2024", "April 3rd, 2024 at 9 PM", "Wed, 03-Apr-24 10:00 GMT", "20240403"], [
+    "2024-04-03T00:00",
+    "2024-04-03T21:00",
+    "2024-04-03T10:00",
+    "2024-04-03T00:00",
+  ]],
+  [["01.01.2024", "2024/4/3 1:02"], ["2024-01-01T00:00", "2024-04-03T01:02"]],
+  [["13/1/70", "14/1/69"], ["1970-01-13T00:00", "2069-01-14T00:00"]],
+  [["4/13/2024", "3 Apr 2024"], ["2024-04-13T00:00", "2024-04-03T00:00"]],
+  [["2024-03-09 24:00", "2024-03-09 00:00:00 10:30", "2024-03-09 24:30", "9999-12-31"], [
+    "2024-03-10T00:00",
+    "2024-03-09T10:30",
+  ]],
+  [["24-03-09"], ["2024-03-09T00:00"], "date-order: ymd"],
+  [["2024-03-10 02:30", "2024-11-03 01:30", "2024-11-03 02:00"], [
+    "2024-03-10T07:30",
+    "2024-11-03T05:30",
+    "2024-11-03T07:00",
+  ], "time-zone: America/New_York"],
+  [["2024-03-09T10:00+02:00", "1709978400", "20240309T1000"], [
+    "2024-03-09T08:00",
+    "2024-03-09T10:00",
+    "2024-03-09T01:00",
+  ], "time-zone: Asia/Tokyo"],
+  [
+    [
+      "2023-02-29",
+      "13/13/2024",
+      "2024-03-09 13:00 PM",
+      "45360",
+      "",
+      "1900-01-01",
+      "3 Foo 2024",
+      "2024-03-09 10:00 EST",
+    ],
+    [],
+  ],
+];
+
+for (const [cells, times, map] of TIMES) {
+  Deno.test(`times: ${cells.join(" | ")}`, async () => {
+    const result = await read(withTimes(cells), map);
+    assertEquals([inFileOrder(result, "time"), result.said.length], [
+      times.map((time) => `${time}:00.000Z`),
+      cells.length - times.length,
+    ]);
+  });
+}
+
+Deno.test("a leap second is the one before it, and decimals are parts of a second", async () => {
+  assertEquals(inFileOrder(await read(withTimes(["2016-12-31 23:59:60.5"])), "time"), ["2016-12-31T23:59:59.500Z"]);
+});
+
+Deno.test("a table has dates only if every time is midnight, in UTC or in its zone", async () => {
+  const hasDatesOnly = async (...cells) => (await read(withTimes(cells), "time-zone: Asia/Tokyo")).table.hasDatesOnly;
+  assertEquals(await hasDatesOnly("2024-03-09T00:00+09:00", "2024-03-09T00:00Z"), true);
+  assertEquals(await hasDatesOnly("2024-03-09 10:00", "2024-03-10 00:00"), false);
+});
+
+const REFUSED = [
+  [withAmounts(["1.234", "5"]), '"1.234" on line 2 can be read in two ways; put decimal-mark'],
+  [withAmounts(["1.5", "1,5"]), "are written in different ways; put decimal-mark"],
+  [withAmounts(["-1", "-2", "3"]), "put spending: negative"],
+  [withTimes(["3/4/2024"]), "put date-order: dmy or mdy"],
+  [withTimes(["13/4/2024", "4/13/2024"]), "are written in different ways; put date-order"],
+  [withTimes(["24-03-09", "24-03-10"]), "may start with its year"],
+  ["Date,Amount\n", "no column fits merchant"],
+  ["Date,Merchant,Amount,Amount\n", "more than one column fits amount"],
+  [HEAD, 'there is no column "Sum" for amount', "amount: Sum"],
+  [HEAD, 'unknown key "date-ordr"; did you mean date-order?', "date-ordr: dmy"],
+  [HEAD, "amount must be a column's header", "amount: # one or the other"],
+  [HEAD + ";".repeat(1000), "line 2: a row must have at most 1,000 columns"],
+  [HEAD + "x".repeat(1024 * 1024 + 1), "line 2: a row must be at most 1 MiB"],
+  ["just words\n", "no header"],
+];
+
+for (const [text, message, map] of REFUSED) {
+  Deno.test(`table refused: ${message}`, async () => void await assertRejects(() => read(text, map), Error, message));
+}
+
+Deno.test("a bad row spoils no other, and rows with nothing to decide are counted", async () => {
+  const { rows, said, table } = await read(`Cards, March
+Date,Card,Merchant,Amount,Fraud,Transaction ID
+2024-03-09,007,"Joe's,1,no,a
+2024-03-09,007,"Two
+lines",2,,b
+2024-03-09,007,A,1,000.00,no,c
+,,,,
+2024-03-09,4.1E+15,A,3,no,d
+2024-03-09,007,A,0.00,no,e
+2024-03-09,007,A,4,maybe,f
+2024-03-08,="007",,-2,no,b
+Total,,,10
+2024-03-09,007,"Open,1`);
+  assertEquals(rows.map((row) => [row.line, row["account-id"], row["transaction-id"], row.amount]), [[
+    11,
+    "007",
+    `refund-1-11-${Date.UTC(2024, 2, 8)}`,
+    -200,
+  ], [4, "007", "b", 200]]);
+  assertEquals(said.map((line) => line.split(":")[0]), [
+    'line 3, column "Merchant"',
+    "line 6, column 7",
+    'line 8, column "Card"',
+    'line 10, column "Fraud"',
+    'line 13, column "Merchant"',
+  ]);
+  assertEquals([table.skipped, table.hasDatesOnly], [{ blank: 1, total: 1, zero: 1 }, true]);
+});
+
+Deno.test("several columns make up an account or a time", async () => {
+  const { rows } = await read(
+    "User,Card,Day,Month,Year,Time,Shop,Amt,Amt\n1,2,3,4,2024,6:21,A,1,2",
+    "{time: [Day, Month, Year, Time], amount: 9}",
+  );
+  assertEquals(rows, [{ line: 2, "account-id": "1|2", merchant: "A", amount: 200, time: "2024-04-03T06:21:00.000Z" }]);
+});
+
+Deno.test("mixed currencies get a warning", async () => {
+  assertStringIncludes((await read(withAmounts(["$1", "€2"]))).said.join(), "$ and €");
+  assertEquals((await read(withAmounts(["$1", "$2", "€0"]))).said, []);
+});
+
+Deno.test("whatever Intl writes is read back exactly, in time order and then in file order", () => {
+  const row = fc.record({
+    merchant: fc.string({ unit: fc.constantFrom(...'aé,;\t"\n'), maxLength: 5 }).map((text) => `M${text}.`),
+    amount: fc.integer({ min: 1, max: 1e9 }),
+    minute: fc.oneof(fc.nat(3), fc.nat(2e6)),
+  });
+  const style = fc.record({
+    locale: fc.constantFrom("en-US", "en-GB", "de-DE", "fr-FR", "pt-BR", "de-CH", "en-IN", "sv-SE"),
+    delimiter: fc.constantFrom(",", ";", "\t"),
+    end: fc.constantFrom("\n", "\r\n", "\r"),
+    title: fc.constantFrom("", "Date, of report; today\n\n"),
+  });
+  return forAll(150, fc.array(row, { maxLength: 150 }), style, async (some, { locale, delimiter, end, title }) => {
+    const rows = [{ merchant: "M", amount: 1, minute: 20 * 1440 }, ...some].map(({ minute, ...row }) => ({
+      ...row,
+      time: new Date(Date.UTC(2024, 0, 1, 0, minute)),
+    }));
+    const money = new Intl.NumberFormat(locale, { style: "currency", currency: "EUR" });
+    const clock = new Intl.DateTimeFormat(locale, {
+      timeZone: "UTC",
+      year: "numeric",
+      month: "numeric",
+      day: "numeric",
+      hour: "numeric",
+      minute: "numeric",
+    });
+    const cells = rows.map(({ merchant, amount, time }) => [clock.format(time), merchant, money.format(amount / 100)]);
+    const lines = [["Date", "Merchant", "Amount"], ...cells].map((row) =>
+      row.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(delimiter)
+    );
+    const result = await read(title + lines.join(end));
+    assertEquals(
+      result.rows.map(({ line: _, ...row }) => row),
+      JSON.parse(JSON.stringify(rows.sort((a, b) => a.time - b.time))),
+    );
+  });
+});
+
+Deno.test("a column with more distinct texts than are shared keeps each with its row", async () => {
+  const cents = Array.from({ length: MAX_SHARED + 2000 }, (_, n) => n % 50 === 0 ? 7 : n);
+  const rows = cents.map((amount) => `2024-03-09;Shop ${amount};${(amount / 100).toFixed(2)}\n`).join("");
+  const table = await read(HEAD + rows);
+  assertEquals(inFileOrder(table, "amount"), cents);
+  assertEquals(inFileOrder(table, "merchant"), cents.map((amount) => `Shop ${amount}`));
+  await assertRejects(() => read(`${HEAD}${rows}2024-03-09;A;1,5`), Error, `"1,5" on line ${cents.length + 2}`);
+});
+
+Deno.test("with column numbers, a first row that is no header is a row", async () => {
+  const rows = "03/14/2025,45.10,*,Shell\n03/15/2025,5.10,*,Bar\n";
+  for (const head of ["", "1,2,3,4\n", "Col 1,Col 2,Col 3,Col 4\n"]) {
+    const table = await read(head + rows, "{time: 1, amount: 2, merchant: 4}");
+    assertEquals([inFileOrder(table, "merchant"), table.said], [["Shell", "Bar"], []]);
+  }
+});
+
+Deno.test("a header that says UTC overrules the policy's zone, but not the map's", async () => {
+  const text = "Created (UTC),Amount,Merchant\n2025-03-14 10:00,1,A\n";
+  const hour = async (...args) => (await read(...args, "Asia/Tokyo")).rows[0].time.slice(11, 13);
+  const hours = [hour(text, ""), hour(text.replace(" (UTC)", ""), ""), hour(text, "time-zone: Europe/Paris")];
+  assertEquals(await Promise.all(hours), ["10", "01", "09"]);
+});
+
+Deno.test("a column that is not read gets a warning if it changes what rows mean", async () => {
+  const head = "Date,Merchant,Amount,Currency,Type,Status\n2025-03-14,A,1,usd,debit,paid\n";
+  assertEquals((await read(`${head}2025-03-14,A,-1,USD,credit,paid`)).said, []);
+  assertEquals((await read(`${head}2025-03-14,A,1,jpy,credit,Declined`)).said, [
+    'column "Currency" is not read, so amounts in ["USD","JPY"] are added up as they are',
+    'column "Type" is not read, so rows with "CREDIT" count as purchases',
+    'column "Status" is not read, so rows with "DECLINED" count as purchases',
+  ]);
+});

@@ -1,0 +1,3 @@
+import { goldenTests, needsExtras } from "../support/golden.ts";
+
+goldenTests(needsExtras);

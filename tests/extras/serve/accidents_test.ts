@@ -1,0 +1,196 @@
+// What an operator can do to a data file by accident. No answered operation may be lost in silence.
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { DatabaseSync } from "node:sqlite";
+import { eventually } from "../../../scripts/processes.ts";
+import { limitOf, opening, purchase, records, SERVE } from "../../support/data_file.ts";
+import { jsonLines } from "../../support/operations.ts";
+import { linesOf, PROGRAM, run, shell, start, withFiles } from "../../support/program.ts";
+import { listening, withServer } from "../../support/server.ts";
+
+const traffic = (count) => jsonLines([opening("a"), ...Array.from({ length: count - 1 }, (_, n) => purchase("a", n))]);
+const filesIn = (cwd) =>
+  Object.fromEntries(Array.from(Deno.readDirSync(cwd), ({ name }) => [name, Deno.readFileSync(`${cwd}/${name}`)]));
+
+/** Calls `use` with a server that has answered `count` operations, and with its folder. */
+function withRecords(count, use, files = {}, program = PROGRAM) {
+  return withFiles(files, async (cwd) => {
+    const server = await listening(SERVE, { cwd }, program);
+    try {
+      await server.post("/operations", traffic(count));
+      await use(server, cwd);
+    } finally {
+      await server.stop("SIGKILL");
+    }
+  });
+}
+
+/** How many records a file has without its companions. */
+function recordsInCopyOf(path) {
+  return withFiles({ "cards.db": Deno.readFileSync(path) }, async (cwd) => (await records(cwd)).length);
+}
+
+for (const gone of ["cards.db", "cards.db-wal", "."]) {
+  for (const noticer of ["an operation", "/health", "the server itself", "the stop"]) {
+    Deno.test(`when ${gone} is removed, ${noticer} notices, and a whole copy is saved`, () =>
+      withRecords(9, async (server, cwd) => {
+        Deno.removeSync(gone === "." ? cwd : `${cwd}/${gone}`, { recursive: true });
+        if (noticer === "/health") assertEquals((await server.get("/health")).status, 503);
+        if (noticer === "an operation") assertEquals((await server.post("/operations", purchase("a", 99))).status, 503);
+        if (noticer === "the server itself") assertMatch(await server.nextLog(), /saved all that was answered as/);
+        const { code, logs } = await server.stop();
+        const [, copy] = logs.match(/all that was answered is in (.*)\n$/);
+        assertEquals([code, await recordsInCopyOf(copy), Deno.statSync(copy).mode & 0o777], [2, 9, 0o600]);
+        assertEquals(Object.keys(filesIn(cwd)).filter((name) => name.startsWith("rescued")).length, 1);
+      }));
+  }
+}
+
+Deno.test("a -wal whose file was moved aside stops the server from starting, and nothing is touched", () =>
+  withRecords(9, async (server, cwd) => {
+    await server.stop("SIGKILL");
+    Deno.renameSync(`${cwd}/cards.db`, `${cwd}/aside.db`);
+    const before = filesIn(cwd);
+    const { code, stderr } = await run([...SERVE, "--port", "0"], "", { cwd });
+    assertMatch(stderr, /^authorize: cannot use cards.db: it is missing or empty, but cards.db-wal is there.*\n$/);
+    assertEquals([code, filesIn(cwd)], [2, before]);
+    Deno.renameSync(`${cwd}/cards.db-wal`, `${cwd}/aside.db-wal`);
+    assertEquals((await run(["export", "aside.db"], "", { cwd })).stdout.split("\n").length, 9 + 1);
+  }));
+
+/** Starts an export that stalls after its first line, until the function that this gives is called. */
+async function stalledExport(cwd) {
+  const child = start(["export", "cards.db"], { cwd, stdin: "null" });
+  const lines = linesOf(child.stdout);
+  await lines.next();
+  return async () => ({
+    count: 1 + (await Array.fromAsync(lines)).length,
+    stderr: await new Response(child.stderr).text(),
+    code: (await child.status).code,
+  });
+}
+
+Deno.test("after a stop during an export, the file alone is whole", () =>
+  withRecords(9000, async (server, cwd) => {
+    const finish = await stalledExport(cwd);
+    await server.post("/transactions", purchase("a", 9999));
+    assertEquals([await server.stop(), await recordsInCopyOf(`${cwd}/cards.db`)], [{ code: 0, logs: "" }, 9001]);
+    assertEquals(await finish(), { count: 9000, stderr: "", code: 0 });
+  }));
+
+Deno.test("a stop says so if a reader keeps commits out of the file", () =>
+  withRecords(9, async (server, cwd) => {
+    using db = new DatabaseSync(`${cwd}/cards.db`, { readOnly: true });
+    db.exec("begin; select count(*) from log");
+    await server.post("/transactions", purchase("a", 99));
+    const { code, logs } = await server.stop();
+    assertMatch(logs, /cards.db is not whole: another program is still reading it, so .* only in .*cards.db-wal/);
+    assertEquals([code, (await records(cwd)).length], [2, 10]);
+  }));
+
+Deno.test("an idle server's commits reach the file", () =>
+  withRecords(9, (_, cwd) => eventually(async () => assertEquals(await recordsInCopyOf(`${cwd}/cards.db`), 9))));
+
+for (const signal of ["SIGTERM", "SIGKILL"]) {
+  Deno.test(`a file that is cut short after ${signal} is refused`, () =>
+    withRecords(2000, async (first, cwd) => {
+      await first.stop();
+      const server = await listening(SERVE, { cwd });
+      await server.post("/accounts", opening("0"));
+      await server.stop(signal);
+      const whole = filesIn(cwd);
+      const { length } = whole["cards.db"];
+      for (const kept of [...signal === "SIGTERM" ? [length - 1] : [], length - 40_960, 4096, 100]) {
+        await withFiles({ ...whole, "cards.db": whole["cards.db"].subarray(0, kept) }, async (cwd) => {
+          for (const args of [[...SERVE, "--port", "0"], ["export", "cards.db"]]) {
+            const { code, stdout, stderr } = await run(args, "", { cwd });
+            assertEquals([code, stdout, /cut short/.test(stderr)], [2, "", true]);
+          }
+        });
+      }
+    }));
+}
+
+Deno.test("a crash in the middle of a checkpoint is not taken for a failed copy", () =>
+  withRecords(1, async (server, cwd) => {
+    await eventually(async () => assertEquals(await recordsInCopyOf(`${cwd}/cards.db`), 1));
+    const { size } = Deno.statSync(`${cwd}/cards.db`);
+    await server.post("/operations", traffic(2000));
+    await eventually(async () => assertEquals(await recordsInCopyOf(`${cwd}/cards.db`), 2001));
+    await server.stop("SIGKILL");
+    Deno.truncateSync(`${cwd}/cards.db`, size);
+    const check = async ({ get }) => assertEquals(limitOf(await get("/accounts/a")), 1e6 - 1999);
+    await withServer(check, SERVE.slice(1), { cwd });
+    assertEquals((await records(cwd)).length, 2001);
+  }));
+
+Deno.test("an export says so if records are dropped before it reaches them, and --after does too", () =>
+  withRecords(9000, async (first, cwd) => {
+    const after = (number) => run(["export", "--after", number, "cards.db"], "", { cwd });
+    assertEquals((await records(cwd, "--after", "8997")).map(({ number }) => number), [8998, 8999, 9000]);
+    const finish = await stalledExport(cwd);
+    await first.stop();
+    const waitForDrop = () => eventually(async () => assertEquals((await records(cwd)).length, 1));
+    await withServer(waitForDrop, [...SERVE.slice(1), "--keep-log", "1ms"], { cwd });
+    const gap = (count) => `authorize: the export has a gap: --keep-log dropped ${count} that it had not read\n`;
+    const { count, stderr, code } = await finish();
+    assertEquals([code, stderr], [1, gap(`${(9000 - count).toLocaleString("en")} records`)]);
+    const none = (number) => `authorize: the log has no record after number ${number}\n`;
+    assertEquals(await after("8999"), { code: 1, stdout: "", stderr: none(8999) + gap("1 record") });
+    assertEquals(await after("9000"), { code: 0, stdout: "", stderr: none(9000) });
+  }));
+
+Deno.test("texts that grow when their case or form is changed are exported as valid input", () =>
+  withFiles({ "p.yaml": "{fields: [note], rules: []}" }, async (cwd) => {
+    const texts = ["İ".repeat(600), 'İ"\\'.repeat(341), "ß".repeat(1024), "\u0958ΐﬃ\ufb2c".repeat(256)];
+    const purchases = texts.map((text, n) => purchase("a", n, { merchant: text, country: text, note: text }));
+    const args = [...SERVE.slice(1), "--policy", "p.yaml"];
+    await withServer(({ post }) => post("/operations", jsonLines([opening("a"), ...purchases])), args, { cwd });
+    const { stdout } = await run(["export", "cards.db"], "", { cwd });
+    const again = await run(["--policy", "p.yaml"], stdout + jsonLines(purchases), { cwd });
+    assertEquals([again.code, again.stdout.match(/replayed/g).length], [0, texts.length]);
+  }));
+
+Deno.test(
+  "/health finds a full disk by itself",
+  { ignore: Deno.build.os !== "linux" },
+  () =>
+    withRecords(
+      2,
+      async (server) => {
+        for (const [bytes, status] of [[1, 503], ["unlimited", 200]]) {
+          await shell(`prlimit -p ${server.pid} --fsize=${bytes}:`);
+          assertEquals((await server.get("/health")).status, status);
+        }
+      },
+      {},
+      ["sh", "-c", 'trap "" XFSZ; exec "$@"', "sh", ...PROGRAM],
+    ),
+);
+
+Deno.test("a server that starts during a backup says so, and waits for it", () =>
+  withRecords(9, async (first, cwd) => {
+    await first.stop();
+    const db = new DatabaseSync(`${cwd}/cards.db`, { readOnly: true });
+    db.exec("begin; select count(*) from log");
+    const child = start([...SERVE, "--port", "0"], { cwd, stdin: "null" });
+    const [output, logs] = [linesOf(child.stdout), linesOf(child.stderr)];
+    assertMatch((await logs.next()).value, /waiting for another program/);
+    db.close();
+    assertMatch((await output.next()).value, /^listening on/);
+    child.kill();
+    await Promise.all([Array.fromAsync(output), Array.fromAsync(logs)]);
+    assert((await child.status).success);
+  }));
+
+Deno.test("a server names its policy, and warns if it is not that of the last decision", () =>
+  withRecords(2, async (first, cwd) => {
+    await first.stop();
+    async function logsOf(...args) {
+      const server = await listening([...SERVE, ...args], { cwd });
+      await server.post("/transactions", purchase("a", 99));
+      return `${server.startLog}\n${(await server.stop()).logs}`;
+    }
+    const [, name] = (await logsOf("--policy", "p.yaml")).match(/policy (\w{16}) is in force\n.*warning: .* built-in/);
+    assertEquals(await logsOf("--policy", "p.yaml"), `authorize: policy ${name} is in force\n`);
+    assertMatch(await logsOf(), new RegExp(`policy built-in is in force\n.*warning: .* policy ${name}`));
+  }, { "p.yaml": "rules: []" }));

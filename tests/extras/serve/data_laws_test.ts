@@ -1,0 +1,156 @@
+// A data file changes no answer, however often its accounts are read anew, and its log gives the same answers again.
+import { assert, assertEquals, assertRejects, assertThrows, fail } from "@std/assert";
+import fc from "fast-check";
+import { inMemory } from "../../../src/extras/serve/memory_store.ts";
+import { createAccountCache } from "../../../src/extras/serve/sqlite/account_cache.ts";
+import { DataFile } from "../../../src/extras/serve/sqlite/data_file.ts";
+import { inFile } from "../../../src/extras/serve/sqlite/file_store.ts";
+import { formatOperation } from "../../../src/extras/serve/sqlite/format_operation.ts";
+import { logOf, readLog } from "../../../src/extras/serve/sqlite/log.ts";
+import { openToServe } from "../../../src/extras/serve/sqlite/open.ts";
+import { Unavailable } from "../../../src/extras/serve/store.ts";
+import { parseOperation, parsePolicy } from "../../../src/mod.ts";
+import { forAll, PACES, policy, streams } from "../../support/generators.ts";
+import { account, buy, DAY, parse, reversal, RULES } from "../../support/operations.ts";
+import { withFiles } from "../../support/program.ts";
+
+function inputOf(given) {
+  const text = typeof given === "string" ? given : JSON.stringify(given);
+  return { text, operation: parseOperation(text) };
+}
+
+const textsOf = (answers) => answers.map(({ text }) => text);
+
+function withDatabase(rules, use) {
+  return withFiles({}, async (folder) => {
+    const file = new DataFile(openToServe(`${folder}/data`), fail);
+    await using _ = { [Symbol.asyncDispose]: () => file.close() };
+    const { db } = file;
+    db.exec("pragma synchronous = off");
+    const inForce = { rules, name: "test", text: "rules: []" };
+    await use(db, (warn = () => {}) => inFile(file, () => inForce, Infinity, warn), () => inMemory(() => inForce));
+  });
+}
+
+Deno.test("a data file gives the answers of memory, and so does its log", () => {
+  const ids = fc.constantFrom([undefined], [7], ["only", undefined], [7, "7\0\ud800", undefined, "late"]);
+  const stream = fc.tuple(fc.constantFrom(...Object.values(PACES)), ids)
+    .chain(([pace, ids]) => streams({ pace, ids, length: 240 }));
+  const sizes = fc.infiniteStream(fc.integer({ min: 1, max: 20 }));
+  return forAll(
+    60,
+    stream,
+    policy,
+    sizes,
+    (stream, policy, sizes) =>
+      withDatabase(parsePolicy(JSON.stringify(policy)), async (db, restart, memory) => {
+        const inputs = stream.map(inputOf);
+        const expected = memory().decide(inputs, true);
+        const actual = [];
+        while (inputs.length > 0) actual.push(...await restart().decide(inputs.splice(0, sizes.next().value), true));
+        assertEquals(textsOf(actual), textsOf(expected));
+
+        const valid = textsOf(expected.filter(({ outcome }) => outcome !== "invalid"));
+        assertEquals(textsOf(memory().decide([...readLog(db)].map(inputOf), true)), valid);
+        assertEquals(
+          [...readLog(db, { isWhole: true })].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
+          valid,
+        );
+      }),
+  );
+});
+
+Deno.test("an operation writes only what it changed, and what is forgotten is deleted", () =>
+  withDatabase(RULES, async (db, restart) => {
+    const store = restart();
+    const names = Array.from({ length: 1000 }, (_, n) => `Casino ${n}`);
+    const purchases = Array.from({ length: 1000 }, (_, n) => buy(1, n, { "transaction-id": n }));
+    await store.decide([account(9999, { "allow-listed": true, "deny-list": names }), ...purchases].map(inputOf));
+    const number = (sql) => Object.values(db.prepare(`select ${sql}`).get())[0];
+    for (let n = 0; n < 32; n++) {
+      const before = number("total_changes()");
+      await store.decide([inputOf(buy(1, DAY + n))]);
+      assertEquals(number("total_changes()") - before, 3);
+    }
+    assert(number("max(length(answer)) from log where not creates") < 200);
+    await store.decide(Array.from({ length: 24 }, (_, n) => inputOf(buy(1, 40 * DAY + n))));
+    assertEquals(number("count(*) from accounts"), 24 + 1);
+  }));
+
+Deno.test("a damaged account fails alone, and its request leaves nothing behind", () =>
+  withDatabase(RULES, async (db, restart) => {
+    await restart().decide([account(9, { id: "a" }), account(9, { id: "b" })].map(inputOf));
+    db.exec(`update accounts set json = 'secret' where account = '"b"'`);
+    const store = restart();
+    const [a, b] = ["a", "b"].map((id) => inputOf(buy(1, 0, { "account-id": id })));
+    const [failed, passed] = await Promise.allSettled([store.decide([a, b]), store.decide([a])]);
+    assertEquals(failed.reason.message, 'the account "b" cannot be read from the data file: it is damaged');
+    assertThrows(() => store.lookUp("b"), Unavailable, "it is damaged");
+    assertEquals([passed.value[0].outcome, passed.value[0].text], ["approved", restart().lookUp("a").text]);
+    assertEquals([...readLog(db, { isWhole: true })].map((line) => JSON.parse(line).number), [1, 2, 3]);
+  }));
+
+Deno.test("what one account forgets, another keeps", () =>
+  withDatabase(RULES, async (_db, restart) => {
+    const first = (id) => [account(99, { id }), buy(1, 0, { "account-id": id, "transaction-id": "t" })];
+    const later = Array.from({ length: 32 }, (_, n) => buy(1, (40 + n) * DAY, { "account-id": "a" }));
+    await restart().decide([...first("a"), ...first("b"), ...later].map(inputOf));
+    const answers = await restart().decide(["a", "b"].map((id) => inputOf(reversal("t", { "account-id": id }))));
+    assertEquals(answers.map(({ violations }) => violations), [["transaction-not-found"], []]);
+  }));
+
+Deno.test("dropping records takes the replaced deny lists, and no list in force or number", () =>
+  withDatabase(RULES, async (db, restart) => {
+    const lists = [account(9, { id: "a", "deny-list": ["A"] }), account(9, { id: "b", "deny-list": ["B"] })];
+    await restart().decide([...lists, { "account-id": "a", "deny-list": ["$&"] }].map(inputOf));
+    logOf(db).dropSome(Infinity);
+    assertEquals(db.prepare("select names from deny_lists order by since").all().map(({ names }) => names), [
+      '["B"]',
+      '["$&"]',
+    ]);
+    await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
+    const { number, answer } = JSON.parse([...readLog(db, { isWhole: true })].at(-1));
+    assertEquals([number, answer.account["deny-list"]], [4, ["$&"]]);
+  }));
+
+Deno.test("a backlog of old records is dropped without a pause", () =>
+  withDatabase(RULES, async (db, restart) => {
+    await restart().decide(Array(501).fill(inputOf(buy(1))));
+    assertEquals([logOf(db).dropSome(Infinity), logOf(db).dropSome(Infinity)], [true, false]);
+  }));
+
+Deno.test("after a failed commit, the next keeps the policy's text and ends the fault", () =>
+  withDatabase(RULES, async (db, restart) => {
+    const said = [];
+    const store = restart((text) => said.push(text));
+    db.exec(`create trigger full before insert on log when new.account = '"b"' begin select raise(abort, 'full'); end`);
+    const [a, b] = ["a", "b"].map((id) => inputOf(account(9, { id })));
+    await assertRejects(() => store.decide([a, b]), Unavailable, "full");
+    await store.decide([a]);
+    assertEquals(db.prepare("select text from policies").all().map(({ text }) => text), ["rules: []"]);
+    assertEquals(said, ["the data file failed: full", "the data file works again"]);
+  }));
+
+Deno.test("a commit waits for the disk", () =>
+  withFiles({}, (folder) => {
+    using db = openToServe(`${folder}/data`).db;
+    assertEquals(db.prepare("pragma synchronous").get().synchronous, 2);
+  }));
+
+Deno.test("the cache keeps a bounded number of accounts, and those that were used last", () => {
+  const [cache, empty] = [createAccountCache(), { history: { entries: {} } }];
+  const keys = Array.from({ length: 100_000 }, (_, n) => String(n));
+  for (const key of keys) {
+    cache.set(key, empty);
+    if (key.endsWith("000")) cache.get("0");
+  }
+  assertEquals(["0", "1", "99999"].map((key) => !!cache.get(key)), [true, false, true]);
+});
+
+Deno.test("an operation is written as it is read, at the ends of time too", () => {
+  const operations = [
+    { account: { ActiveCard: true, available_limit: 1, id: 7, "deny-list": ["\u202eA"] } },
+    ...["0000-01-01T00:00+23:59", "9999-12-31T23:59-23:59"].map((time) => buy(1, 0, { time, country: "076" })),
+  ].map(parse);
+  assertEquals(operations.map(formatOperation).map(parseOperation), operations);
+});

@@ -1,0 +1,39 @@
+import { assertEquals, assertMatch } from "@std/assert";
+import { eventually } from "../../../scripts/processes.ts";
+import { CAPPED, large } from "../../support/heap.ts";
+import { account, buy, jsonLines } from "../../support/operations.ts";
+import { listening } from "../../support/server.ts";
+
+Deno.test("near the heap's end, a server refuses what would grow, keeps its accounts, and resumes with room", async () => {
+  const server = await listening(["serve"], {}, CAPPED);
+  try {
+    const purchase = buy(1, 0, { "account-id": 0, "transaction-id": "t1" });
+    await server.post("/operations", jsonLines([account(100, { id: 0 }), purchase]));
+    let id = 0;
+    while ((await server.post("/accounts", large(++id))).status === 200);
+    assertMatch((await server.post("/transactions", buy(2, 0, { "account-id": 0 }))).text, /memory is full/);
+    assertMatch((await server.post("/transactions", purchase)).text, /99.*replayed/);
+    assertEquals((await server.post("/operations", { "account-id": 0, update: { "active-card": false } })).status, 200);
+    assertEquals([(await server.get(`/accounts/${id - 1}`)).status, (await server.get(`/accounts/${id}`)).status], [
+      200,
+      404,
+    ]);
+    const unblocked = [{ "account-id": 0, update: { "active-card": true } }, buy(3, 0, { "account-id": 0 })];
+    assertEquals((await server.post("/operations", jsonLines(unblocked))).status, 503);
+
+    await server.post(
+      "/operations",
+      jsonLines(Array.from({ length: id }, (_, n) => ({ "account-id": n, "deny-list": [] }))),
+    );
+    assertMatch(
+      (await eventually(async () => {
+        const answer = await server.post("/transactions", unblocked[1]);
+        assertEquals(answer.status, 200);
+        return answer;
+      })).text,
+      /96/,
+    );
+  } finally {
+    await server.stop();
+  }
+});
