@@ -36,8 +36,9 @@ edit_chunks() {
 # One chunk for each dynamic import, so that a command loads only its own code.
 "$DENO" bundle --quiet --frozen --minify --code-splitting --outdir "$work/app" "$entry"
 main=$(basename "$entry" .ts).js
-# For a package that calls `require`, the bundler loads node:module at every start, which can double the start-up.
-# Only built-in modules are left to require.
+# Some packages `require` built-in modules. For that, Deno 2.9's bundler loads node:module at every start, which can
+# double the start-up, and Deno 2.7's gives them no `require` at all.
+edit_chunks '/Dynamic require of/s/^/const require=(name)=>process.getBuiltinModule(name);/'
 edit_chunks 's|import{createRequire as \([A-Za-z_]*\)} from "node:module"|const \1=()=>(name)=>process.getBuiltinModule(name)|'
 
 if [ -z "${SELF_EXTRACTING:-}" ]; then

@@ -5,7 +5,7 @@ import { Failure, reasonOf } from "./failure.ts";
 import { isHeapFull } from "./heap.ts";
 import { warn, whenReady } from "./output.ts";
 
-export const NOT_UTF8 = "warning: lines that are not valid UTF-8 are read as Windows-1252";
+export const NOT_UTF8 = "lines that are not valid UTF-8 are read as Windows-1252";
 /** The first process of a container is not ended by a signal, unless it listens for it. */
 const IS_FIRST_PROCESS = Deno.pid === 1;
 const CHUNK_BYTES = 64 * 1024;
@@ -42,7 +42,7 @@ export async function* readFiles(
   let warned = false;
   for await (const { path, chunks } of sources) {
     const onWindows1252 = (): void => {
-      if (!warned) warnAbout(path, NOT_UTF8);
+      if (!warned) warnAbout(path, `warning: ${NOT_UTF8}`);
       warned = true;
     };
     for await (const inputs of readOperations(chunks, readCustom, onWindows1252)) {

@@ -1,5 +1,5 @@
 import { type Account, createAccount, updateAccount } from "./account.ts";
-import { book, checkAgainstHistory, reverse, settle } from "./bookkeeping.ts";
+import { book, checkDuplicateOrTooOld, reverse, settle } from "./bookkeeping.ts";
 import { approve, type Decision, decline } from "./decision.ts";
 import { withDeclaredFields } from "./declared_fields.ts";
 import type { Id, Operation, Transaction } from "./operation.ts";
@@ -31,6 +31,7 @@ export function authorize(
   explain = false,
 ): Decision {
   const operation = withDeclaredFields(given, rules);
+  // A declared custom field with a bad value makes the operation invalid, and the decision then carries its `error`.
   if ("error" in operation) return { ...decline(account, "invalid-operation"), ...operation };
   if (operation.kind === "account") {
     return account ? decline(account, "account-already-initialized") : approve(createAccount(operation));
@@ -38,11 +39,11 @@ export function authorize(
   if (!account) return decline(account, "account-not-initialized");
   switch (operation.kind) {
     case "transaction":
-      return checkAgainstHistory(account, operation, rules) ??
+      return checkDuplicateOrTooOld(account, operation, rules) ??
         judge(account, withAccountId(operation, account), rules, explain);
     case "credit":
     case "debit":
-      return checkAgainstHistory(account, operation, rules) ?? book(account, operation, rules);
+      return checkDuplicateOrTooOld(account, operation, rules) ?? book(account, operation, rules);
     case "settlement":
       return settle(account, withAccountId(operation, account), rules);
     case "reversal":

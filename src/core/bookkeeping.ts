@@ -8,7 +8,7 @@ import type { Approval, Reversal, Settlement } from "./operation.ts";
 import type { Rule } from "./rule.ts";
 
 /** Answers an operation whose id is known, or that is too old to be checked. Gives nothing for a new one. */
-export function checkAgainstHistory(
+export function checkDuplicateOrTooOld(
   account: Account,
   approval: Approval,
   rules: readonly Rule[],

@@ -17,7 +17,7 @@ export interface WindowLimit {
   readonly max: number;
   /** The window's length. Both ends count. */
   readonly windowMs: number;
-  /** Count only transactions that equal the new one in these fields, or in what these pure functions give. */
+  /** Count only transactions that equal the new one in these fields, or in the text or number that a pure function gives. */
   readonly same?: readonly (FieldName | Getter)[];
   /** Judge and count only transactions that pass this. It must be pure. */
   readonly appliesTo?: (transaction: Transaction) => boolean;

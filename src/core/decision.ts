@@ -9,6 +9,7 @@ export interface Decision {
   readonly replayed?: boolean;
   /** The shadow rules that would have declined it. */
   readonly shadow?: readonly string[];
+  /** The figures behind each broken rule, if they were asked for. */
   readonly reasons?: readonly Reason[];
 }
 

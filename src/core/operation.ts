@@ -48,7 +48,10 @@ export interface Transaction extends Fields {
   readonly kind: "transaction";
   /** It came with a key `id`, which could mean its account or itself. Only the choice of an account looks at this. */
   readonly hasBareId?: boolean;
-  /** For a field with several spellings, the one that rules compare, such as `76` for the country `076`. */
+  /**
+   * For a field with several spellings, the one that rules compare, such as `76` for the country `076`. The field itself
+   * keeps the spelling that programs and stored accounts already rely on. Read either through `comparable`.
+   */
   readonly loose?: Partial<Fields>;
   /**
    * Its custom fields. A key is in lower case and without `-` or `_`, and a value is trimmed text in lower case.

@@ -10,7 +10,7 @@ export interface Rule {
   readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
   /** How far the rule looks into the history. An account keeps at least a day more than the longest such window. */
   readonly windowMs?: number;
-  /** The custom fields that the rule reads from {@linkcode Transaction.further}. An account remembers only these. */
+  /** The keys of {@linkcode Transaction.further} that the rule reads, such as `riskscore`. Only these are remembered. */
   readonly fields?: readonly string[];
   /** A shadow rule is reported when it is broken, but declines nothing. */
   readonly shadow?: boolean;

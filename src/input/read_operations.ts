@@ -19,21 +19,21 @@ export async function* readOperations(
   const splitter = new Splitter(readCustom);
   let line = 0;
 
-  function* inputsOn(text: string): Generator<Input> {
-    yield* splitter.endBefore(text);
-    yield* (splitter.isIdle && readWholeLine(text, line, readCustom)) || splitter.take(text, line);
-  }
-
   for await (const lines of readLines(bytes, onWindows1252)) {
     if (!Array.isArray(lines)) {
+      // In place of some lines, this is the start of one that was too long to keep.
       yield [...splitter.endBefore(lines.start), splitter.takeTooLong(++line)];
       continue;
     }
     const batch: Input[] = [];
     for (const text of lines) {
       line++;
-      const inputs = (splitter.isIdle && readWholeLine(text, line, readCustom)) || inputsOn(text);
-      for (const input of inputs) if (batch.push(input) >= MAX_BATCH) yield batch.splice(0);
+      if (!splitter.isIdle) { for (const input of splitter.endBefore(text)) batch.push(input); }
+      const whole = splitter.isIdle ? readWholeLine(text, line, readCustom) : undefined;
+      for (const input of whole ?? splitter.take(text, line)) {
+        batch.push(input);
+        if (batch.length >= MAX_BATCH) yield batch.splice(0);
+      }
     }
     yield batch;
   }
@@ -59,7 +59,7 @@ export function readWholeLine(
 }
 
 function tryParse(text: string): unknown {
-  // An exception takes long, so the lines of pretty-printed JSON are turned away by their ends.
+  // Exceptions are slow, so the first and last characters are checked before parsing.
   const trimmed = text.trim();
   if (!(trimmed[0] === "{" && trimmed.endsWith("}")) && !(trimmed[0] === "[" && trimmed.endsWith("]"))) {
     return undefined;

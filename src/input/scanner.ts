@@ -4,7 +4,7 @@ import { formOf } from "../json/forms.ts";
 export const MAX_DEPTH = 64;
 export const TOO_DEEP = `an operation must be nested at most ${MAX_DEPTH} levels deep, got more`;
 
-/** The first key of an object that has no plain value, if it is among the first few. */
+/** Finds the first key whose value is an object or an array, after at most eight other fields. */
 const FIRST_KEY = /(?:\[\s*)?\{\s*(?:"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.-]+)\s*,\s*){0,8}"([\w-]+)"\s*(?::\s*)?(?:[{[]|$)/y;
 /** More of an object whose brackets have already closed: a further `}`, or a further key. */
 const OVERRUN = /\s*(?:\}|,\s*"[^"]*"\s*:(?!\s*\{))/y;

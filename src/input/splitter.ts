@@ -15,7 +15,7 @@ export interface Input {
 type State =
   | { readonly name: "between operations" }
   | Inside
-  /** It has had its answer, but more of its keys and closing brackets may follow. */
+  /** The broken operation has been answered, but more of its keys and closing brackets may follow. */
   | { readonly name: "after a broken operation" };
 
 interface Inside {
@@ -76,7 +76,7 @@ export class Splitter {
     return { line: open?.firstLine ?? line, text: "", operation: { error: TOO_LONG } };
   }
 
-  /** Gives up on the operation under way. If it took good ones for values of its own, they are read again. */
+  /** Gives up on the operation under way. If it has taken in later operations as nested values, they are read again. */
   *end(): Generator<Input> {
     while (this.#state.name === "inside an operation") {
       const swallowed = this.#state.parts.splice(firstSwallowed(this.#state));
@@ -111,7 +111,7 @@ export class Splitter {
     const { scanner, firstLine, parts } = open;
     let end = scanner.scan(text, from);
     const isCutOff = !scanner.hasEnded && line === firstLine && !CONTINUES.test(text);
-    // If it was cut where a value should come and joined to the next, it has taken that for the value.
+    // If it was cut off before a value and joined to the next operation, the scanner took that one for the value.
     if (isCutOff && !scanner.isTooDeep && operationAt(text, from)) end = nextOperation(text, from + 1, /(?=\{)/g);
 
     const part = text.slice(from, end);

@@ -4,7 +4,7 @@ import type { Invalid, Operation } from "../core/operation.ts";
 import type { Reason } from "../core/rule.ts";
 import { quote } from "./quote.ts";
 
-// The texts are long, since it is the number of pieces in an answer that takes time.
+// Keys and values are joined beforehand, because each concatenation in an answer takes time.
 const KEBAB_CASE = {
   active: '"active-card": true, "available-limit": ',
   inactive: '"active-card": false, "available-limit": ',

@@ -1,4 +1,4 @@
-// The form of each operation: the key that names it, and its fields.
+// How each operation is written, which is called its form: the key that names it, and its fields.
 import type { Creation, Credit, Operation, Reversal, Settings, Update } from "../core/operation.ts";
 import { type Field, FIELDS, listOf, type NamedField, type Table } from "./fields.ts";
 import { BOOLEAN, DENY_LIST, LIMIT } from "./values.ts";
@@ -8,20 +8,20 @@ interface Definition {
   readonly kind: Operation["kind"];
   /** The fields, under the names that the core has for them. */
   readonly fields: Readonly<Record<string, Field>>;
-  /** An unknown key inside an open form is ignored. In any other it is invalid, since a typo could leave a card open. */
-  readonly isOpen?: boolean;
+  /** Without this, an unknown key inside it is invalid, since a typo could leave a card active. */
+  readonly allowsUnknownKeys?: boolean;
   /** Keys inside it that are allowed, but not read. */
   readonly ignores?: readonly string[];
   /** Its key is also a common word in payment records, so it is ignored where another operation is present. */
   readonly ignoredBesideAnother?: boolean;
-  /** The value of its key is not an object of fields, but the one field of the same name. */
-  readonly isBare?: boolean;
+  /** It is written without an object of fields, as in `{"deny-list": ["Casino"]}`. */
+  readonly isShorthand?: boolean;
 }
 
 export interface Form extends Omit<Definition, "fields"> {
   readonly fields: readonly NamedField[];
-  /** Finds the place in `fields` of a key inside the operation, in any of its spellings. */
-  readonly placeOf: (key: string) => number | undefined;
+  /** Finds the index in `fields` of a key inside the operation, in any of its spellings. */
+  readonly indexOf: (key: string) => number | undefined;
 }
 
 type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
@@ -47,9 +47,9 @@ const DEFINITIONS: readonly Definition[] = [
       allowListed: SETTINGS.allowListed,
       denyList: SETTINGS.denyList,
     } satisfies FieldsOf<Creation>,
-    isOpen: true,
+    allowsUnknownKeys: true,
   },
-  { key: "transaction", kind: "transaction", fields: FIELDS, isOpen: true },
+  { key: "transaction", kind: "transaction", fields: FIELDS, allowsUnknownKeys: true },
   { key: "update", kind: "update", fields: { accountId, ...SETTINGS } satisfies FieldsOf<Update> },
   {
     key: "allow-list",
@@ -60,7 +60,7 @@ const DEFINITIONS: readonly Definition[] = [
     key: "deny-list",
     kind: "update",
     fields: { accountId, denyList: { ...SETTINGS.denyList, absent: "never" } },
-    isBare: true,
+    isShorthand: true,
   },
   { key: "credit", kind: "credit", fields: movement },
   { key: "debit", kind: "debit", fields: movement, ignoredBesideAnother: true },
@@ -74,7 +74,7 @@ const DEFINITIONS: readonly Definition[] = [
       merchant: { ...merchant, absent: "if null or blank" },
       timeMs: { ...timeMs, absent: "if null or blank" },
     },
-    isOpen: true,
+    allowsUnknownKeys: true,
     ignoredBesideAnother: true,
   },
   {
@@ -91,8 +91,8 @@ const DEFINITIONS: readonly Definition[] = [
 
 export const FORMS: readonly Form[] = DEFINITIONS.map((definition) => {
   const fields = listOf(definition.fields);
-  const places = fields.flatMap(({ key, alias = key }, place) => [[key, place], [alias, place]] as const);
-  return { ...definition, fields, placeOf: lookUpIn(places) };
+  const indexes = fields.flatMap(({ key, alias = key }, index) => [[key, index], [alias, index]] as const);
+  return { ...definition, fields, indexOf: lookUpIn(indexes) };
 });
 
 export const formOf: (key: string) => Form | undefined = lookUpIn(FORMS.map((form) => [form.key, form]));
@@ -101,7 +101,7 @@ export function isSetting(key: string): boolean {
   return Object.values(SETTINGS).some((setting) => foldKey(setting.key) === foldKey(key));
 }
 
-/** Gives the form in which all spellings of a key are equal. */
+/** Puts a key in lower case and drops `-` and `_`, so that all its spellings are equal. */
 export function foldKey(key: string): string {
   return key.toLowerCase().replace(/[-_]/g, "");
 }

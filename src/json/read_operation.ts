@@ -1,12 +1,10 @@
-// Turns parsed JSON into an operation: finds its form, sorts its keys by field, and reads each field.
+// Turns parsed JSON into an operation: finds its form, groups its values by field, and reads each field.
 import type { Invalid, Operation, Transaction } from "../core/operation.ts";
 import { type Field, looseOf } from "./fields.ts";
 import { foldKey, type Form, formOf, FORMS, isSetting } from "./forms.ts";
 import { describeSyntaxError, isObject, type JsonObject, parseJson, showJson } from "./parse_json.ts";
 import { excerpt } from "./quote.ts";
 import { InvalidField, readField } from "./read_field.ts";
-
-const BARE_ID = /^[-_]*i[-_]*d[-_]*$/i;
 
 /** Reads custom fields from those keys of a transaction that are not built in. */
 export type CustomFieldReader = (body: JsonObject, keys: readonly string[]) => Transaction["further"];
@@ -25,45 +23,25 @@ export function readOperationText(text: string, readCustom?: CustomFieldReader):
 /** Does the same for JSON that has been parsed. */
 export function readOperation(json: unknown, readCustom?: CustomFieldReader): Operation | Invalid {
   if (!isObject(json)) return { error: `an operation must be a JSON object, got ${showJson(json)}` };
-  const keys = Object.keys(json);
-  const name = keys.length === 1 && formOf(keys[0]!) ? keys[0]! : operationKeyOf(json);
+  const name = operationKeyOf(json);
   if (typeof name !== "string") return name;
   const form = formOf(name)!;
-  const body = form.isBare ? { [form.key]: json[name] } : json[name];
+  const body = form.isShorthand ? { [form.key]: json[name] } : json[name];
   if (!isObject(body)) return { error: `${form.key} must be a JSON object, got ${showJson(body)}` };
 
-  // A field can be written in several spellings at once, so each gets a list of values. An alias goes first.
-  const inside: unknown[][] = new Array(form.fields.length);
-  const unknownKeys: string[] = [];
-  let aliasCount = 0;
-  for (const key in body) {
-    const place = form.placeOf(key);
-    if (place === undefined) unknownKeys.push(key);
-    else if (isAlias(key, form.fields[place]!)) (inside[place] ??= []).splice(aliasCount++, 0, body[key]);
-    else if (inside[place]) inside[place].push(body[key]);
-    else inside[place] = [body[key]];
-  }
-  const unknownKey = form.isOpen ? undefined : unknownKeys.find((key) => !form.ignores?.includes(foldKey(key)));
-  if (unknownKey !== undefined) return refuseUnknownKey(form, unknownKey);
-
-  const beside: unknown[][] = [];
-  for (const key of keys) {
-    if (key === name) continue;
-    if (form.kind === "update" && isSetting(key) && json[key] !== null) {
-      return { error: `a setting must be inside an update, got ${excerpt(key)} beside ${form.key}` };
-    }
-    const place = form.placeOf(key) ?? -1;
-    const field = form.fields[place];
-    if (field?.beside && !isAlias(key, field)) (beside[place] ??= []).push(json[key]);
-  }
+  const { inside, unknownKeys } = groupInside(body, form);
+  const misplaced = checkKeys(json, name, form, unknownKeys);
+  if (misplaced) return misplaced;
+  const beside = groupBeside(json, name, form);
 
   const operation: Record<string, unknown> = { kind: form.kind };
-  for (let place = 0; place < form.fields.length; place++) {
-    const field = form.fields[place]!;
-    const value = readField(field, inside[place], beside[place]);
+  for (let index = 0; index < form.fields.length; index++) {
+    const field = form.fields[index]!;
+    const value = readField(field, inside[index], beside[index]);
     if (value instanceof InvalidField) return { error: value.error };
     if (value !== undefined) operation[field.name] = value;
   }
+
   if (form.kind === "account") operation.camelCase = "activeCard" in body || "ActiveCard" in body;
   if (form.kind === "update" && Object.keys(operation).every((key) => key === "kind" || key === "accountId")) {
     return { error: "update must set active-card, allow-listed or deny-list, got none of them" };
@@ -73,7 +51,7 @@ export function readOperation(json: unknown, readCustom?: CustomFieldReader): Op
     const further = readCustom?.(body, unknownKeys);
     if (loose) operation.loose = loose;
     if (further) operation.further = further;
-    if (unknownKeys.some((key) => BARE_ID.test(key))) operation.hasBareId = true;
+    if (unknownKeys.some((key) => foldKey(key) === "id")) operation.hasBareId = true;
   }
   // The table of each form is checked against the type of its operation, in forms.ts.
   return operation as unknown as Operation;
@@ -82,6 +60,7 @@ export function readOperation(json: unknown, readCustom?: CustomFieldReader): Op
 /** Finds the one key that names an operation. A key whose value is null counts only if there is no other. */
 function operationKeyOf(json: JsonObject): string | Invalid {
   const names = Object.keys(json).filter(formOf);
+  if (names.length === 1) return names[0]!;
   const given = names.filter((key) => json[key] !== null);
   const certain = given.filter((key) => !formOf(key)!.ignoredBesideAnother);
   const [first = names[0], second] = certain.length > 0 ? certain : given;
@@ -91,11 +70,51 @@ function operationKeyOf(json: JsonObject): string | Invalid {
   return { error: `expected an operation (${known}), got the keys ${excerpt(Object.keys(json))}` };
 }
 
+/** The values that were written for each field, by its index in the form. There is one for each spelling of its key. */
+type ValuesByField = unknown[][];
+
+function groupInside(body: JsonObject, form: Form): { inside: ValuesByField; unknownKeys: string[] } {
+  const inside: ValuesByField = new Array(form.fields.length);
+  const unknownKeys: string[] = [];
+  let aliasCount = 0;
+  for (const key in body) {
+    const index = form.indexOf(key);
+    if (index === undefined) unknownKeys.push(key);
+    // An account's `id` goes before its `account-id`, since answers show the first: 7 and "7" would both be valid.
+    else if (isAlias(key, form.fields[index]!)) (inside[index] ??= []).splice(aliasCount++, 0, body[key]);
+    else if (inside[index]) inside[index].push(body[key]);
+    else inside[index] = [body[key]];
+  }
+  return { inside, unknownKeys };
+}
+
+/** A few fields may also stand beside the operation, as in `{"account-id": 7, "transaction": {...}}`. */
+function groupBeside(json: JsonObject, name: string, form: Form): ValuesByField {
+  const beside: ValuesByField = [];
+  for (const key in json) {
+    const index = key === name ? undefined : form.indexOf(key);
+    if (index === undefined) continue;
+    const field = form.fields[index]!;
+    if (field.beside && !isAlias(key, field)) (beside[index] ??= []).push(json[key]);
+  }
+  return beside;
+}
+
 function isAlias(key: string, { alias }: Field): boolean {
   return alias !== undefined && foldKey(key) === alias;
 }
 
-function refuseUnknownKey({ key, fields, ignores = [] }: Form, unknownKey: string): Invalid {
-  const known = fields.map((field) => field.key).filter((key) => key !== "account-id");
-  return { error: `${key} takes ${[...known, ...ignores].join(", ")} and account-id, got ${excerpt(unknownKey)}` };
+/** Refuses keys that must not be ignored: a mistyped or misplaced setting could leave a card active. */
+function checkKeys(json: JsonObject, name: string, form: Form, unknownKeys: readonly string[]): Invalid | undefined {
+  if (form.allowsUnknownKeys) return undefined;
+  const { fields, ignores = [] } = form;
+  const unknown = unknownKeys.find((key) => !ignores.includes(foldKey(key)));
+  if (unknown !== undefined) {
+    const known = [...fields.map(({ key }) => key).filter((key) => key !== "account-id"), ...ignores];
+    return { error: `${form.key} takes ${known.join(", ")} and account-id, got ${excerpt(unknown)}` };
+  }
+  const setting = Object.keys(json).find((key) => key !== name && isSetting(key) && json[key] !== null);
+  if (form.kind === "update" && setting !== undefined) {
+    return { error: `a setting must be inside an update, got ${excerpt(setting)} beside ${form.key}` };
+  }
 }

@@ -6,7 +6,7 @@ const USUAL = /^\d\d\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d\d\d+)?Z?$/;
 const ZERO = 0x30;
 const ANY_CLOCK = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:[.,]\d{1,3})?)?)(?:(?<=[.,]\d{3})\d+)?/;
 /** Go writes the zone's abbreviation after the offset, and may add a reading of its monotonic clock. */
-const OFFSET = /(?: ?(Z|UTC|[+-]\d\d(?::?\d\d){0,2})(?: (?:[A-Z]{1,6}|[+-]\d{2,4})(?: m=[+-][\d.]+)?)?)?/;
+const OFFSET = /(?: ?(Z|UTC|[+-]\d\d(?::?\d\d){0,2})(?: (?:[A-Z]{1,6}|(?<=\d )[+-]\d{2,4})(?: m=[+-][\d.]+)?)?)?/;
 const RARE = new RegExp(`${ANY_CLOCK.source}${OFFSET.source}((?:\\[[^\\]]+\\])*)$`, "i");
 const UNIX_TIME = /^(\d+)(?:\.(\d+))?$/;
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];

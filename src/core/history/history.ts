@@ -1,7 +1,7 @@
 // What an account remembers, and for how long. The rest of the program imports only this file of the folder.
 //
-// There is no clock: time is only what operations say, and some say it wrong. So approvals are counted off in batches
-// of sixteen, and old entries expire only at the end of a batch, measured from the earliest time in it.
+// There is no clock: time is only what operations say, and some say it wrong. So old entries expire after each batch
+// of sixteen approvals, measured from the earliest time in that batch. A few times in the far future then erase nothing.
 import type { Approval } from "../operation.ts";
 import {
   type Entries,

@@ -16,11 +16,13 @@ Prints the rows of a card export in CSV as operations, in time order: an account
 for each card, a transaction for each purchase and a credit for each refund.
 
   --columns FILE   a map of which column is which, and how to read its values
-  --policy FILE    gives the time zone, and further fields to look for
+  --policy FILE    gives the time zone, and custom fields to look for
 
-A map has any of account-id, time, amount, merchant, mcc, country,
-transaction-id, fraud and fields: { KEY: COLUMN }, and of date-order (dmy, mdy),
-decimal-mark, spending (negative), decimals and time-zone.
+A map can name the columns of account-id, time, amount, refund-amount, merchant,
+mcc, country, transaction-id, fraud and fields: { KEY: COLUMN }. It can choose
+rows with refund-when, skip-when and keep-when: { COLUMN: [VALUE, ...] }, and
+set date-order (dmy, mdy), decimal-mark, spending (negative), decimals and
+time-zone.
 
 Example:
   printf 'Date,Merchant,Amount\\n2024-03-09 10:00,Bar,4.50\\n' > cards.csv
@@ -30,10 +32,10 @@ Example:
 
 export async function run({ options, files }: Call): Promise<number> {
   const policy = await loadPolicy(options.policy);
-  const { tables, badRows } = await readTables(sourcesOf(files), options.columns, [policy]);
+  const { tables, leftOut } = await readTables(sourcesOf(files), options.columns, [policy]);
   if (tables.some((table) => table.hasDatesOnly)) {
     warn("warning: there are dates only, so rules with a short window will see a day's purchases all at once");
   }
   await printLines(operationsOf(tables).map(({ text }) => text));
-  return badRows > 0 ? 1 : 0;
+  return leftOut.bad > 0 ? 1 : 0;
 }

@@ -8,22 +8,22 @@ import { counted, grouped } from "../format_number.ts";
 import { showProgress } from "../long_output.ts";
 import { withYamlText } from "../policy/load_policy.ts";
 import type { Policy } from "../policy/schema.ts";
+import { describeLeftOut, type LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
 import { readCells } from "./table/cells.ts";
-import { written } from "./table/header.ts";
 import { NO_MAP, parseMap } from "./table/map.ts";
 import { checkIsText, Refusal } from "./table/refusal.ts";
-import { settle, type Table } from "./table/table.ts";
-
-const MAX_ERRORS_SHOWN = 20;
+import { MAX_BAD_ROWS_SHOWN, type Table, tableOf } from "./table/table.ts";
 
 export interface Tables {
-  readonly tables: Table[];
+  readonly tables: readonly Table[];
   readonly decimals: number;
-  badRows: number;
+  readonly leftOut: Readonly<LeftOut>;
+  /** All the warnings that were given, each with the name of its file. */
+  readonly warnings: readonly string[];
 }
 
-/** The first policy gives the zone, and all of them the further fields to look for. */
+/** The first policy gives the zone, and all of them give the custom fields to look for. */
 export async function readTables(
   sources: Iterable<Source>,
   mapPath: string | undefined,
@@ -31,33 +31,35 @@ export async function readTables(
 ): Promise<Tables> {
   const map = mapPath === undefined ? NO_MAP : await withYamlText(mapPath, "a map", parseMap);
   const fields = policies.flatMap((policy) => policy.fields ?? []);
-  const all: Tables = { tables: [], decimals: Number(map.readings.decimals ?? 2), badRows: 0 };
+  const tables: Table[] = [];
+  const warnings: string[] = [];
+  const leftOut = { blank: 0, total: 0, zero: 0, status: 0, map: 0, bad: 0 };
   for (const source of sources) {
     const tell = (message: string): void => warnAbout(source.path, message);
+    const onWarning = (message: string): void => {
+      tell(`warning: ${message}`);
+      warnings.push(about(source.path, message));
+    };
     try {
-      const cells = await readCells(linesOf(source), map, fields);
-      const { places, labels } = cells.header;
-      const chosen = [...places].map(([key, way]) => `${key}: ${written(way.map((at) => labels[at]!))}`);
-      tell(
-        `columns: ${chosen.join(", ")}${places.has("account-id") ? "" : "; no account-id, so all rows are one card"}`,
-      );
-      const table = settle(cells, map.readings, policies[0]?.["time-zone"] ?? "UTC", {
-        warn: (message) => tell(`warning: ${message}`),
-        onBadRow: (describe) => ++all.badRows <= MAX_ERRORS_SHOWN && tell(describe()),
-      });
-      const { blank, total, zero } = table.skipped;
-      const skipped = [counted(blank, "blank row"), counted(total, "total row"), counted(zero, "zero amount")];
-      if (blank + total + zero > 0) tell(`skipped ${skipped.filter((text) => !text.startsWith("0")).join(", ")}`);
-      all.tables.push(table);
+      const cells = await readCells(linesOf(source, onWarning), map, fields);
+      const table = tableOf(cells, map, fields, policies[0]?.["time-zone"] ?? "UTC");
+      tell(`columns: ${table.description}`);
+      table.warnings.forEach(onWarning);
+      table.badRows.slice(0, Math.max(0, MAX_BAD_ROWS_SHOWN - leftOut.bad)).forEach(tell);
+      const skipped = describeLeftOut({ ...table.leftOut, bad: 0 });
+      if (skipped) tell(`skipped ${skipped}`);
+      for (const cause of Object.keys(leftOut) as (keyof LeftOut)[]) leftOut[cause] += table.leftOut[cause];
+      tables.push(table);
     } catch (error) {
-      throw error instanceof Refusal ? new Failure(about(source.path, error.message), error.map) : error;
+      if (!(error instanceof Refusal)) throw error;
+      throw new Failure(error.message.split("\n").map((line) => about(source.path, line)), error.map);
     }
   }
-  if (all.badRows > MAX_ERRORS_SHOWN) warn(`and ${counted(all.badRows - MAX_ERRORS_SHOWN, "more bad row")}`);
-  return all;
+  if (leftOut.bad > MAX_BAD_ROWS_SHOWN) warn(`and ${counted(leftOut.bad - MAX_BAD_ROWS_SHOWN, "more bad row")}`);
+  return { tables, decimals: Number(map.readings.decimals ?? 2), leftOut, warnings };
 }
 
-async function* linesOf({ path, chunks }: Source): ReturnType<typeof readLines> {
+async function* linesOf({ chunks }: Source, onWarning: (message: string) => void): ReturnType<typeof readLines> {
   const { isTable, start, bytes } = await peek(chunks);
   checkIsText(start);
   if (!isTable) throw new Refusal(start.length === 0 ? "it is empty" : "it holds operations, where a table is needed");
@@ -70,5 +72,5 @@ async function* linesOf({ path, chunks }: Source): ReturnType<typeof readLines> 
     showProgress(() => `${grouped(count)} lines read`);
     yield lines;
   }
-  if (!isUtf8) warnAbout(path, NOT_UTF8);
+  if (!isUtf8) onWarning(NOT_UTF8);
 }

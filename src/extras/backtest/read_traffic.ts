@@ -32,10 +32,10 @@ export async function readTraffic(
     import("./read_tables.ts"),
     import("./table/operations.ts"),
   ]);
-  const { tables, decimals, badRows } = await readTables(sources, mapPath, policies);
+  const { tables, decimals, leftOut } = await readTables(sources, mapPath, policies);
   return {
     batches: batchesOf(operationsOf(tables), sources, readCustom),
-    table: { hasDatesOnly: tables.some((table) => table.hasDatesOnly), decimals, badRows },
+    table: { hasDatesOnly: tables.some((table) => table.hasDatesOnly), decimals, badRows: leftOut.bad },
   };
 }
 

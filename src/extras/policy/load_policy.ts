@@ -42,7 +42,7 @@ export async function withYamlText<T>(
   }
   const text = decodeLines(
     concat(await Array.fromAsync(withoutUtf16(chunks))),
-    () => warnAbout(path, NOT_UTF8),
+    () => warnAbout(path, `warning: ${NOT_UTF8}`),
   );
   try {
     return use(text);

@@ -76,6 +76,10 @@ Deno.test("with dates only, a rule with the hour in unless is off too", async ()
 for (
   const [input, args, message] of [
     ["PK\x03\x04\x14\0", [], "it is a workbook; save it as CSV"],
+    ["OFXHEADER:100\nDATA:OFXSGML\n", [], "it is an OFX or QFX file; download the statement as CSV"],
+    ['<?xml version="1.0"?>\n<?OFX VERSION="200"?>\n<OFX>', [], "OFX or QFX"],
+    ["!Type:CCard\nD03/14/2025\n", [], "it is a QIF file"],
+    ['<?xml version="1.0"?><Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02">', [], "it is a camt file"],
     [HEAD, ["--sweep", "larg=1"], "doubled-transaction, large), got"],
     [HEAD, ["--sweep", "large=20,000"], "whole numbers"],
     [HEAD, ["--changes", "--json"], "neither --json nor --sweep"],

@@ -4,7 +4,7 @@ import { readCells } from "../../../src/extras/backtest/table/cells.ts";
 import { MAX_SHARED } from "../../../src/extras/backtest/table/column.ts";
 import { parseMap } from "../../../src/extras/backtest/table/map.ts";
 import { operationsOf } from "../../../src/extras/backtest/table/operations.ts";
-import { settle } from "../../../src/extras/backtest/table/table.ts";
+import { tableOf } from "../../../src/extras/backtest/table/table.ts";
 import { readLines } from "../../../src/input/read_lines.ts";
 import { forAll } from "../../support/generators.ts";
 import { encode } from "../../support/program.ts";
@@ -12,9 +12,8 @@ import { encode } from "../../support/program.ts";
 /** The purchases and credits of a table, and all that was said about it. */
 async function read(text, mapText = "", zone = "UTC") {
   const map = parseMap(mapText);
-  const said = [];
-  const listener = { warn: (message) => said.push(message), onBadRow: (describe) => said.push(describe()) };
-  const table = settle(await readCells(readLines([encode(text)]), map, []), map.readings, zone, listener);
+  const table = tableOf(await readCells(readLines([encode(text)]), map, []), map, [], zone);
+  const said = [...table.warnings, ...table.badRows];
   const all = operationsOf([table]).map(({ line, text }) => ({ line, ...JSON.parse(text) })).filter(({ account }) =>
     !account
   );
@@ -40,7 +39,7 @@ const AMOUNTS = [
   [["1,234"], [1234], "{decimal-mark: ',', decimals: 3}"],
   [["0,125"], [125], "decimals: 3"],
   [["90071992547409.91"], [2 ** 53 - 1]],
-  [["1.005", "12.00 CR", "1,2,3", "--1", "1e3", "", "$", "90071992547409.92", "1.5"], [150]],
+  [["1.005", "12.00 XY", "1,2,3", "--1", "1e3", "", "$", "90071992547409.92", "1.5"], [150]],
 ];
 
 for (const [cells, cents, map] of AMOUNTS) {
@@ -66,6 +65,11 @@ const TIMES = [
   [["2024-03-09 24:00", "2024-03-09 00:00:00 10:30", "2024-03-09 24:30", "9999-12-31"], [
     "2024-03-10T00:00",
     "2024-03-09T10:30",
+  ]],
+  [["20250314120000", "20250314120000.000[-5:EST]", "20250314120000[+5.5:IST]"], [
+    "2025-03-14T12:00",
+    "2025-03-14T17:00",
+    "2025-03-14T06:30",
   ]],
   [["24-03-09"], ["2024-03-09T00:00"], "date-order: ymd"],
   [["2024-03-10 02:30", "2024-11-03 01:30", "2024-11-03 02:00"], [
@@ -120,6 +124,9 @@ const REFUSED = [
   [withTimes(["3/4/2024"]), "put date-order: dmy or mdy"],
   [withTimes(["13/4/2024", "4/13/2024"]), "are written in different ways; put date-order"],
   [withTimes(["24-03-09", "24-03-10"]), "may start with its year"],
+  ["Date,Merchant,Foreign Amount,Fee Amount\n", "no column fits amount"],
+  [HEAD, 'there is no column "Kind" for skip-when', "skip-when: { Kind: [a] }"],
+  [HEAD, "keep-when must be a mapping", "keep-when: {}"],
   ["Date,Amount\n", "no column fits merchant"],
   ["Date,Merchant,Amount,Amount\n", "more than one column fits amount"],
   [HEAD, 'there is no column "Sum" for amount', "amount: Sum"],
@@ -155,13 +162,14 @@ Total,,,10
     -200,
   ], [4, "007", "b", 200]]);
   assertEquals(said.map((line) => line.split(":")[0]), [
+    "took 1 negative amount for refunds; spending",
     'line 3, column "Merchant"',
     "line 6, column 7",
     'line 8, column "Card"',
     'line 10, column "Fraud"',
     'line 13, column "Merchant"',
   ]);
-  assertEquals([table.skipped, table.hasDatesOnly], [{ blank: 1, total: 1, zero: 1 }, true]);
+  assertEquals([table.leftOut, table.hasDatesOnly], [{ blank: 1, total: 1, zero: 1, status: 0, map: 0, bad: 5 }, true]);
 });
 
 Deno.test("several columns make up an account or a time", async () => {
@@ -239,12 +247,68 @@ Deno.test("a header that says UTC overrules the policy's zone, but not the map's
   assertEquals(await Promise.all(hours), ["10", "01", "09"]);
 });
 
-Deno.test("a column that is not read gets a warning if it changes what rows mean", async () => {
-  const head = "Date,Merchant,Amount,Currency,Type,Status\n2025-03-14,A,1,usd,debit,paid\n";
-  assertEquals((await read(`${head}2025-03-14,A,-1,USD,credit,paid`)).said, []);
-  assertEquals((await read(`${head}2025-03-14,A,1,jpy,credit,Declined`)).said, [
-    'column "Currency" is not read, so amounts in ["USD","JPY"] are added up as they are',
-    'column "Type" is not read, so rows with "CREDIT" count as purchases',
-    'column "Status" is not read, so rows with "DECLINED" count as purchases',
-  ]);
+// More columns' headers, the rows of the amount and those columns, their cents, a part of each warning, and any map.
+const MEANINGS = [
+  ["Money out;Money in", "-1.50; | 0;2 | -3;- | ;-4", [150, -200, 300, -400], []],
+  ["Debit;Credit", "1.234; | ;2,50", [123400, -250], []],
+  ["Debit;Credit", "1; | 2; | -3; | ;x | ;4 | ;5", [100, 200, -300, -400, -500], ["1 negative", "refund-amount must"]],
+  ["Debit;Credit", "-1; | -2;", [100, 200], []],
+  ["Amount;Debit;Credit", "9;1; | 9;;2", [100, -200], []],
+  ["Amount;Debit;Credit", "1;yes;no | 2;yes;no", [100, 200], []],
+  ["Debit;Credit", "1; | ;2", [100, -200], [], "amount: Debit"],
+  ["Amount", "1.00 CR | 2.00Dr. | CR 3 | 4 EUR D | C$5 DR", [-100, 200, -300, 400, 500], ["EUR and C$"]],
+  ["Amount", "-1 | 2 CR | -3", [100, -200, 300], []],
+  ["Amount", "1 DR | 2", [100, 200], ["1 row with no known direction"]],
+  ["Amount", "1 | + £2", [100, 200], ["plus sign"]],
+  ["Amount", "1 | 2 | -3", [100, 200, -300], ["took 1 negative amount for refunds; spending: negative"]],
+  ["Amount;Soll/Haben", "1;S | -2;S | 3;H", [100, 200, -300], [], "spending: negative"],
+  ["Amount;Direction", "-1;OUT | 2;IN | 3;NEUTRAL", [100, -200, -300], ["no known direction", "1 positive"]],
+  ["Amount;Type", "1;Débit | 2;Crédit", [100, -200], []],
+  ["Amount;Type", "1;Credit | 2;Credit", [100, 200], ['"Credit" in column "Type" count as purchases']],
+  ["Amount;Type", "1;Debit | -2;Debit", [100, -200], ["1 negative"]],
+  ["Amount;Card Type", "1;debit | 2;credit", [100, 200], [
+    '"Card Type" is not read: "debit" 1, "credit" 1',
+    "keep-when",
+  ]],
+  ["Amount;Status", "1;Paid | x;Declined - no funds | -2;Failed", [100], ['2 rows with "Declined - no funds" or']],
+  ["Amount;Status", "1;Paid | 2;Declined", [100, 200], [], "keep-when: { status: [paid, declined] }"],
+  ["Amount;Card Status", "1;Cancelled", [100], ['"Cancelled" in column "Card Status" count as purchases']],
+  ["Amount;A;B", "1;x; | 2;;y | 3;;", [300], ['"z", which never occurs'], "skip-when: { A: [' X ', z], B: y }"],
+  ["Amount;A;B", "1;x; | 2;x;y | 3;;", [100], [], 'keep-when: { A: [x], B: [""] }'],
+  ["Amount;Type", "-1;debit | 2;credit", [-100, 200], [], "refund-when: { Type: [debit] }"],
+  ["Original Amount;Fee Amount;Balance;Amount", "1;2;3;4", [400], []],
+  ["Amount;Currency;Billing Amount", "1;1;3 | 2;2;4", [300, 400], []],
+  ["Amount;Currency", "1;usd | 2;JPY", [100, 200], ['["USD","JPY"], which are added up', "is not read", "keep-when"]],
+];
+
+for (const [head, rows, cents, warnings, map] of MEANINGS) {
+  Deno.test(`meaning: ${head} with ${rows} ${map ?? ""}`, async () => {
+    const result = await read(`Date;Merchant;${head}\n${rows.replace(/^| \| /g, "\n2024-03-09;A;")}`, map);
+    assertEquals([inFileOrder(result, "amount"), result.said.length], [cents, warnings.length], result.said.join("\n"));
+    warnings.forEach((part, n) => assertStringIncludes(result.said[n], part));
+  });
+}
+
+Deno.test("the purchase's own date wins, and cards that are named in words stay apart", async () => {
+  const { rows } = await read("Posted Date,Date,Merchant,Amount,Account,Card Name\n2024-03-11,2024-03-09,A,1,7,Blue");
+  assertEquals([rows[0].time.slice(0, 10), rows[0]["account-id"]], ["2024-03-09", "7|Blue"]);
+});
+
+Deno.test("a column that is blank only in the first thousand rows is there", async () => {
+  const text = `Date,Description,Amount,Store\n${"2024-03-09,A,1,\n".repeat(1000)}2024-03-09,A,1,B`;
+  assertEquals(inFileOrder(await read(text), "merchant"), ["B"]);
+});
+
+Deno.test("the map that is printed asks everything at once, keeps what it was given, and works once it is finished", async () => {
+  const text = 'Wann;Wo;Wieviel;Sorte\n03.04.2025;Bar;-1,50;a\n04.04.2025;Bar;-2,50;"b: #"';
+  const { map } = await assertRejects(() => read(text, '{ merchant: Wo, skip-when: { Sorte: ["b: #"] } }'));
+  const answers = { time: "Wann", amount: "Wieviel", "date-order": "dmy", spending: "negative" };
+  assertEquals(map.match(/^[\w-]+(?=: #)/gm).sort(), Object.keys(answers).sort());
+  const { rows } = await read(text, map.replace(/^([\w-]+): #.*/gm, (_, key) => `${key}: ${answers[key]}`));
+  assertEquals(rows, [{ line: 2, merchant: "Bar", amount: 150, time: "2025-04-03T00:00:00.000Z" }]);
+});
+
+Deno.test("a blank before a quote is dropped, but not inside a cell", async () => {
+  const text = 'Date, Merchant, Amount\n2024-03-09, "A, ""B""", 1\n2024-03-09,"C, ""D""", "2"\n2024-03-09, "E" F, 3';
+  assertEquals(inFileOrder(await read(text), "merchant"), ['A, "B"', 'C, "D"', '"E" F']);
 });

@@ -1,11 +1,24 @@
 // Amounts as people write them, to whole cents. No step goes through a fraction in floating point.
 import type { Column } from "./column.ts";
 import type { Readings } from "./map.ts";
-import { Refusal } from "./refusal.ts";
+import type { Ask } from "./refusal.ts";
+import { foldWords, MONEY_IN, MONEY_OUT } from "./words.ts";
 
-type Mark = NonNullable<Readings["decimal-mark"]>;
+type DecimalMark = NonNullable<Readings["decimal-mark"]>;
 
-/** Letters count only if they are known, since those in `12.00 CR` would turn the amount round. */
+/** 1 for money out, -1 for money in, and 0 if that is not said. */
+export type Direction = -1 | 0 | 1;
+
+export interface Amounts {
+  /** A row's cents, with the sign that they were written with. NaN if its cell is not an amount. */
+  readonly centsAt: (row: number) => number;
+  /** What a mark such as `CR` beside the amount says. */
+  readonly markAt: (row: number) => Direction;
+  /** The currency signs and codes that stand beside the amounts. */
+  readonly currencies: ReadonlySet<string>;
+}
+
+/** Letters beside an amount are accepted only if they are known, since others could change what it means. */
 const CURRENCY = new RegExp(
   `(?:[A-Z]{0,3}\\p{Sc}|${Intl.supportedValuesOf("currency").join("|")}|kr\\.?|Fr\\.?|Rs\\.?|zł|Kč|Ft)`,
   "u",
@@ -18,31 +31,39 @@ const digitsWith = (mark: string, thousands: string): RegExp =>
   );
 const DIGITS = { ".": digitsWith(".", ","), ",": digitsWith(",", ".") };
 const MAX_LENGTH = 64;
+const MARK = /^([A-Za-z]{2,})\.?(?=[\s\d])|(?<=[^A-Za-z])([A-Z]|[A-Za-z]{2,})\.?$/;
 
-/** The cents of each text of the column, positive for spending. None for a text that is no amount. */
-export function readAmounts(
-  column: Column,
-  readings: Readings,
-  warn: (message: string) => void,
-): (number | undefined)[] {
-  const mark = readings["decimal-mark"] ?? column.settle("decimal-mark", [".", ","], decimalOf);
-  const cents = Array.from(column.texts(), (text) => centsOf(decimalOf(text, mark), Number(readings.decimals ?? 2)));
-
-  const balance = column.lines.reduce((sum, _, row) => sum + Math.sign(cents[column.codeAt(row)] ?? 0), 0);
-  if (balance < 0 && !readings.spending) {
-    throw new Refusal(
-      "most amounts are negative; put spending: negative in a map (or positive, if they are refunds), and give it as --columns FILE",
-    );
-  }
-  const currencies = new Set(column.texts().flatMap((text, code) => cents[code] && CURRENCY.exec(text) || []));
-  if (currencies.size > 1) warn(`amounts in ${[...currencies].join(" and ")} are added up as they are`);
-  return readings.spending === "negative" ? cents.map((value) => value && -value) : cents;
+export function chooseDecimalMark(column: Column, readings: Readings, ask: Ask): DecimalMark {
+  return readings["decimal-mark"] ?? column.choose("decimal-mark", [".", ","], decimalOf, ask);
 }
 
-/** The same number with a sign, its whole digits, a point and its decimals. */
-function decimalOf(text: string, mark: Mark): string | undefined {
+export function readAmounts(column: Column, decimalMark: DecimalMark, readings: Readings): Amounts {
+  const currencies = new Set<string>();
+  const centsAt = column.map((text) => {
+    const cents = centsOf(decimalOf(text, decimalMark), Number(readings.decimals ?? 2)) ?? NaN;
+    const currency = cents ? CURRENCY.exec(text)?.[0] : undefined;
+    if (currency) currencies.add(currency);
+    return cents;
+  });
+  return { centsAt, markAt: column.map(markOf), currencies };
+}
+
+export function directionOf(word: string): Direction {
+  const folded = foldWords(word);
+  return MONEY_OUT.test(folded) ? 1 : MONEY_IN.test(folded) ? -1 : 0;
+}
+
+function markOf(text: string): Direction {
+  const match = text.length <= MAX_LENGTH && MARK.exec(text);
+  return match ? directionOf(match[0]) : 0;
+}
+
+/** Rewrites an amount as a sign, its whole digits, a point and its decimals. */
+function decimalOf(text: string, mark: DecimalMark): string | undefined {
   if (text.length > MAX_LENGTH) return undefined;
-  const bare = /^[\d.,]*$/.test(text) ? text : text.replace(CURRENCY, " ").trim();
+  const bare = /^[\d.,]*$/.test(text)
+    ? text
+    : (markOf(text) ? text.replace(MARK, "") : text).replace(CURRENCY, " ").trim();
   const { inBrackets, afterMinus, beforeMinus, plain } = SIGNED.exec(bare)!.groups!;
   const [, whole, , decimals = ""] = DIGITS[mark].exec(plain ?? inBrackets ?? afterMinus ?? beforeMinus!) ?? [];
   return whole === undefined ? undefined : `${plain === undefined ? "-" : ""}0${whole.replace(/\D/g, "")}.${decimals}`;

@@ -1,26 +1,31 @@
 // Reads a table's rows into columns of text. What the texts mean is settled only when all of them are in.
 import type { LongLine } from "../../../input/read_lines.ts";
+import { candidatesFor, placesOf, REQUIRED_KEYS } from "./candidates.ts";
 import { Column } from "./column.ts";
 import { findHeader, HEAD_LINES, type Header } from "./header.ts";
 import type { ColumnMap } from "./map.ts";
 import { cellText, Records, type Row, TOO_LONG } from "./records.ts";
 import { Refusal } from "./refusal.ts";
-import { note, type Unread, unreadIn } from "./unread.ts";
+import { ValueCounts } from "./value_counts.ts";
+import { foldWords, isKnownHeader, TOTAL } from "./words.ts";
 
 export const MAX_ROWS = 10_000_000;
-const TOTAL = /^(?:(?:grand |sub[- ]?)?totals?|sum|summe):?$|^$/i;
 
 export interface Cells {
   readonly header: Header;
   /** The line of each row. */
   readonly lines: number[];
-  readonly columns: ReadonlyMap<string, Column>;
-  readonly unread: readonly Unread[];
+  /** By place, the columns that may be needed. Of the others, only the values are counted. */
+  readonly columns: readonly (Column | undefined)[];
+  readonly counts: readonly ValueCounts[];
   /** Rows that could not be split as the header is, which are not among the others. */
   readonly broken: { readonly line: number; readonly place: number; readonly isQuote: boolean }[];
   readonly skipped: { blank: number; total: number };
+  /** The columns of the time and the merchant, as far as the header tells. A total row has neither. */
+  readonly keyPlaces: readonly number[];
 }
 
+/** `fields` are the custom fields to look for. */
 export async function readCells(
   batches: AsyncIterable<readonly string[] | LongLine>,
   map: ColumnMap,
@@ -31,11 +36,8 @@ export async function readCells(
   let table: { cells: Cells; records: Records } | undefined;
   function takeWaiting(isLast: boolean): Cells {
     if (!table) {
-      const header = findHeader(waiting, map, fields);
-      const lines: number[] = [];
-      const columns = new Map(header.places.keys().map((key) => [key, new Column(lines)]));
-      const cells = { header, columns, lines, unread: unreadIn(header), broken: [], skipped: { blank: 0, total: 0 } };
-      table = { cells, records: new Records(header.delimiter) };
+      const header = findHeader(waiting, map);
+      table = { cells: emptyCells(header, map, fields), records: new Records(header.delimiter) };
     }
     for (const row of table.records.take(waiting, isLast)) {
       if (row.line > table.cells.header.line) add(row, table.cells);
@@ -53,7 +55,29 @@ export async function readCells(
   return takeWaiting(true);
 }
 
-function add({ line, cells, isBroken }: Row, { header, lines, columns, unread, broken, skipped }: Cells): void {
+function emptyCells(header: Header, map: ColumnMap, fields: readonly string[]): Cells {
+  const { names } = header;
+  const ways = candidatesFor(names, map, fields);
+  const inConditions = Object.values(map.conditions).flatMap(Object.keys).flatMap((name) => placesOf(name, names));
+  const named = [...[...ways.values()].flat(2), ...inConditions];
+  // If a field has no column yet, any of them may turn out to be the one.
+  const keepsAll = REQUIRED_KEYS.some((key) => ways.get(key)!.length === 0);
+  const lines: number[] = [];
+  return {
+    header,
+    lines,
+    columns: names.map((name, at) =>
+      keepsAll || named.includes(at) || isKnownHeader(foldWords(name)) ? new Column(lines) : undefined
+    ),
+    counts: names.map(() => new ValueCounts()),
+    broken: [],
+    skipped: { blank: 0, total: 0 },
+    keyPlaces: ["time", "merchant"].flatMap((key) => ways.get(key)!.flat()),
+  };
+}
+
+function add({ line, cells, isBroken }: Row, table: Cells): void {
+  const { header, lines, columns, counts, broken, skipped, keyPlaces } = table;
   if (lines.length + broken.length >= MAX_ROWS) {
     throw new Refusal(`line ${line}: a table must have at most 10,000,000 rows`);
   }
@@ -61,18 +85,14 @@ function add({ line, cells, isBroken }: Row, { header, lines, columns, unread, b
   if (isBroken || filled > header.labels.length) {
     broken.push({ line, place: isBroken ? cells.length - 1 : header.labels.length, isQuote: isBroken });
   } else if (filled === 0) skipped.blank++;
-  else if (TOTAL.test(textOf("time", cells, header)) && TOTAL.test(textOf("merchant", cells, header))) skipped.total++;
+  else if (keyPlaces.length > 0 && keyPlaces.every((at) => TOTAL.test(cellText(cells[at])))) skipped.total++;
   else {
     lines.push(line);
-    for (const [key, column] of columns) column.add(textOf(key, cells, header));
-    for (const column of unread) note(column, cellText(cells[column.place]));
+    for (let at = 0; at < columns.length; at++) {
+      if (!columns[at] && counts[at]!.hasTooMany) continue;
+      const text = cellText(cells[at]);
+      columns[at]?.add(text);
+      counts[at]!.add(text);
+    }
   }
-}
-
-function textOf(key: string, cells: readonly string[], header: Header): string {
-  const places = header.places.get(key)!;
-  if (places.length === 1) return cellText(cells[places[0]!]);
-  const parts = places.map((at) => cellText(cells[at]));
-  if (key === "time") return parts.join(" ").trim();
-  return parts.every((part) => part === "") ? "" : parts.map((part) => part.replace(/[\\|]/g, "\\$&")).join("|");
 }

@@ -1,12 +1,12 @@
 import { detached } from "../../../json/parse_usual_line.ts";
 import { excerpt } from "../../../json/quote.ts";
-import { Refusal } from "./refusal.ts";
+import type { Ask } from "./refusal.ts";
 
 /** A column with more distinct texts, such as one of ids, has few that come again. Looking them up only takes time. */
 export const MAX_SHARED = 20_000;
 const BLOCK = 256;
 
-/** The cells of one field. Each text has a code, which equal texts share while there are few, and is read once. */
+/** The cells of one column. Each text has a code, which equal texts share while there are few, and is read once. */
 export class Column {
   /** The codes of the first rows. Each later row has the next code. */
   readonly #codes: number[] = [];
@@ -17,6 +17,13 @@ export class Column {
 
   /** `lines` has the line of each row. */
   constructor(readonly lines: readonly number[]) {}
+
+  /** Makes a column that has the rows of one, and then those of another. */
+  static concat(first: Column, second: Column): Column {
+    const both = new Column([...first.lines, ...second.lines]);
+    for (const column of [first, second]) column.lines.forEach((_, row) => both.add(column.textAt(row)));
+    return both;
+  }
 
   add(text: string): void {
     if (this.#codeOf.size < MAX_SHARED) {
@@ -55,29 +62,44 @@ export class Column {
     return `${excerpt(text)} on line ${this.lines.find((_, row) => this.textAt(row) === text)}`;
   }
 
+  /** Gives a function for what `read` makes of each row's text. It reads each distinct text only once. */
+  map<T>(read: (text: string) => T): (row: number) => T {
+    const values = Array.from(this.texts(), read);
+    return (row) => values[this.codeAt(row)]!;
+  }
+
+  /** How many rows have a text that passes a test. */
+  count(passes: (text: string) => boolean): number {
+    const passesAt = this.map(passes);
+    return this.lines.reduce((count, _, row) => passesAt(row) ? count + 1 : count, 0);
+  }
+
   /**
-   * Of two ways to read the texts, the one that the whole column allows: it reads all that the other does, and either
-   * more or the same. Otherwise it refuses, and asks for `key` in the map.
+   * Of two ways to read the texts, gives the one that the whole column allows: it reads all that the other does, and
+   * either more or the same. If there is no such way, it asks for `key` in the map.
    */
-  settle<Way extends string>(key: string, ways: readonly [Way, Way], read: (text: string, way: Way) => unknown): Way {
+  choose<T extends string>(
+    key: string,
+    choices: readonly [T, T],
+    read: (text: string, choice: T) => unknown,
+    ask: Ask,
+  ): T {
     const only: string[] = [];
     let differing: string | undefined;
     for (const text of this.texts()) {
-      const a = read(text, ways[0]), b = read(text, ways[1]);
+      const a = read(text, choices[0]), b = read(text, choices[1]);
       if (a === b) continue;
       if (a !== undefined && b !== undefined) differing ??= text;
       else only[a === undefined ? 1 : 0] ??= text;
     }
     const [first, second] = only;
-    const remedy = `put ${key}: ${
-      ways.map((way) => /\w/.test(way) ? way : `"${way}"`).join(" or ")
-    } in a map, and give it as --columns FILE`;
+    const written = choices.map((choice) => /\w/.test(choice) ? choice : `"${choice}"`).join(" or ");
+    const askBecause = (cause: string): void =>
+      ask({ key, choices: written, cause: `${cause}; put ${key}: ${written}` });
     if (first !== undefined && second !== undefined) {
-      throw new Refusal(`${this.cite(first)} and ${this.cite(second)} are written in different ways; ${remedy}`);
+      askBecause(`${this.cite(first)} and ${this.cite(second)} are written in different ways`);
     }
-    if (only.length === 0 && differing !== undefined) {
-      throw new Refusal(`${this.cite(differing)} can be read in two ways; ${remedy}`);
-    }
-    return ways[second === undefined ? 0 : 1];
+    if (only.length === 0 && differing !== undefined) askBecause(`${this.cite(differing)} can be read in two ways`);
+    return choices[second === undefined ? 0 : 1];
   }
 }

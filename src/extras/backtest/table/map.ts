@@ -7,8 +7,13 @@ import { excerpt } from "../../../json/quote.ts";
 import { TIME_ZONE } from "../../policy/schema.ts";
 import { readYaml } from "../../policy/yaml.ts";
 
-/** What a column may hold, besides further fields. */
+/** What a column may hold, besides custom fields. */
 export const KEYS: readonly string[] = [...FIELD_LIST.map((field) => field.key), "fraud"];
+
+export const REFUND_AMOUNT = "refund-amount";
+
+/** For each of some headers, the values that a row may have in that column. */
+export type Condition = Readonly<Record<string, readonly string[]>>;
 
 export interface Readings {
   readonly "date-order"?: "dmy" | "mdy" | "ymd";
@@ -19,12 +24,13 @@ export interface Readings {
 }
 
 export interface ColumnMap {
-  /** The headers for each of {@linkcode KEYS} and each further field. An empty list says that there is none. */
+  /** The headers for each field, custom ones included, and for refunds. An empty list says that there is none. */
   readonly columns: ReadonlyMap<string, readonly string[]>;
+  readonly conditions: Readonly<Partial<Record<"refund-when" | "skip-when" | "keep-when", Condition>>>;
   readonly readings: Readings;
 }
 
-export const NO_MAP: ColumnMap = { columns: new Map(), readings: {} };
+export const NO_MAP: ColumnMap = { columns: new Map(), conditions: {}, readings: {} };
 
 // Each `error` completes the sentence "KEY must be ...".
 const header = z.string({ error: "a column's header" }).min(1);
@@ -36,13 +42,22 @@ const READINGS = {
   decimals: z.string({ error: "a number from 0 to 9" }).regex(/^\d$/),
   "time-zone": TIME_ZONE,
 };
+const CONDITION_ERROR = { error: "a mapping of a column to some values, such as { Type: [Fee, Payment] }" };
+const values = z.union([z.string().transform((value) => [value]), z.array(z.string()).min(1)], {
+  error: 'a list of values, with "" for a blank cell',
+});
+const condition = z.record(z.string(), values, CONDITION_ERROR)
+  .refine((columns) => Object.keys(columns).length > 0, CONDITION_ERROR);
+const CONDITIONS = { "refund-when": condition, "skip-when": condition, "keep-when": condition };
 const headers = (max: number, error: string): z.ZodType =>
   z.union([header, z.array(header).max(max, { error })], { error });
+const COLUMN_KEYS = [...KEYS, REFUND_AMOUNT];
 const MAP = z.strictObject({
-  ...Object.fromEntries(KEYS.map((key) => [key, headers(1, "a column's header, or [] for none")])),
+  ...Object.fromEntries(COLUMN_KEYS.map((key) => [key, headers(1, "a column's header, or [] for none")])),
   "account-id": headers(9, "a column's header, a list of them, or [] for none"),
   time: headers(9, "a column's header, or a list of them"),
   fields: z.record(z.string(), header, { error: "a mapping such as { channel: Entry Mode }" }),
+  ...CONDITIONS,
   ...READINGS,
 }, { error: "a mapping such as amount: Total" }).partial();
 
@@ -53,11 +68,17 @@ export function parseMap(text: string): ColumnMap {
   const { fields = {}, ...given } = data;
   const builtIn = Object.keys(fields).find((field) => KEYS.map(foldKey).includes(foldKey(field)));
   if (builtIn) throw new Error(`fields must have only further keys, and ${excerpt(builtIn)} is built in`);
-  const columns = [...Object.entries(given).filter(([key]) => KEYS.includes(key)), ...Object.entries(fields)];
+  const columns = [...Object.entries(given).filter(([key]) => COLUMN_KEYS.includes(key)), ...Object.entries(fields)];
   return {
     columns: new Map(columns.map(([key, names]) => [key, [names as string].flat()])),
+    conditions: Object.fromEntries(Object.entries(given).filter(([key]) => key in CONDITIONS)),
     readings: Object.fromEntries(Object.entries(given).filter(([key]) => key in READINGS)),
   };
+}
+
+/** Whether a key stands in a map by itself, and not under `fields`. */
+export function isMapKey(key: string): boolean {
+  return Object.hasOwn(MAP.shape, key);
 }
 
 function describe(issue: z.core.$ZodIssue): string[] {

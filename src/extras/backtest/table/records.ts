@@ -22,12 +22,16 @@ interface CsvParser {
 
 export class Records {
   readonly #parser: CsvParser;
+  /** A quoted cell, with any blanks before it. Papa Parse would take those for the start of an unquoted one. */
+  readonly #quotedCell: RegExp;
   /** The lines that may be part of an unfinished row, and the number of the first. */
   #waiting: readonly string[] = [];
   #line = 1;
 
   constructor(delimiter: string) {
     this.#parser = new Papa.Parser({ delimiter, newline: "\n" });
+    const mark = RegExp.escape(delimiter);
+    this.#quotedCell = new RegExp(`(^|${mark}) *("[^"]*(?:""[^"]*)*(?:"(?= *(?:${mark}|$))|$))`, "g");
   }
 
   get line(): number {
@@ -63,11 +67,12 @@ export class Records {
       const isEnd = at + count === lines.length || count === MAX_LINES;
       if (count > 1 && !isEnd && !line.includes('"')) continue;
 
-      const { data: [cells = []], errors: [error] } = this.#parser.parse(text.replace(/(?<=") +$/, ""));
+      const tidy = text.includes(' "') ? text.replace(this.#quotedCell, "$1$2") : text;
+      const { data: [cells = []], errors: [error] } = this.#parser.parse(tidy.replace(/(?<=") +$/, ""));
       if (!error) return { cells, count, isBroken: false };
       const isOpen = error.code === "MissingQuotes";
       if (isOpen && !isEnd) continue;
-      return { cells: this.#parser.parse(text.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
+      return { cells: this.#parser.parse(tidy.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
     }
   }
 }

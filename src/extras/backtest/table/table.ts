@@ -1,109 +1,83 @@
 // A table whose values are settled: which rows are good, and the JSON of each.
-import { FIELD_LIST } from "../../../json/fields.ts";
 import { excerpt, quote } from "../../../json/quote.ts";
-import { isText } from "../../../json/values.ts";
-import { labelOf } from "../fraud_label.ts";
-import { readAmounts } from "./amounts.ts";
+import type { LeftOut } from "../left_out.ts";
 import type { Cells } from "./cells.ts";
-import { MAX_SHARED } from "./column.ts";
-import { written } from "./header.ts";
-import type { Readings } from "./map.ts";
-import { foldHeader } from "./names.ts";
-import { readTimes } from "./times.ts";
-import { doubtAbout } from "./unread.ts";
+import { type FieldValues, fieldValues } from "./field_values.ts";
+import { formatWay } from "./header.ts";
+import { interpret } from "./interpret.ts";
+import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
 
 export interface Table {
+  /** Says which column was read as what. */
+  readonly description: string;
+  readonly warnings: readonly string[];
   /** The time of each row, or NaN if it is left out. */
   readonly times: Float64Array;
   readonly lines: readonly number[];
   readonly hasDatesOnly: boolean;
-  readonly skipped: Readonly<Record<"blank" | "total" | "zero", number>>;
-  /** A row's account id as JSON, if the table has any. */
+  readonly leftOut: Readonly<LeftOut>;
+  /** Describes the first few bad rows, in order. */
+  readonly badRows: readonly string[];
+  /** Gives a row's account id as JSON, if the table has any. */
   accountOf(row: number): string | undefined;
-  /** A row's operation as JSON. A refund that has no id of its own gets `spareId`. */
+  /** Gives a row's operation as JSON. A refund that has no id of its own gets `spareId`. */
   operationOf(row: number, spareId: string): string;
 }
 
-export interface Listener {
-  warn(message: string): void;
-  /** Hears of each bad row, in order. */
-  onBadRow(describe: () => string): void;
-}
+export const MAX_BAD_ROWS_SHOWN = 20;
 
-/** A field of each row as JSON: "" where it is blank, and nothing where it is bad. */
-interface Values {
-  readonly key: string;
-  /** The key as JSON. */
-  readonly name: string;
-  readonly expected: string;
-  readonly at: (row: number) => string | undefined;
-}
-
-/** What a spreadsheet leaves of a long number, such as 4.11111E+15. Many cards would become one. */
-const ROUNDED = /(?:^|\|)\d(?:[.,]\d+)?E\+\d+(?:\||$)/i;
-
-export function settle(cells: Cells, readings: Readings, zone: string, { warn, onBadRow }: Listener): Table {
-  const { header, lines, columns, broken } = cells;
-  const [amountColumn, timeColumn] = [columns.get("amount")!, columns.get("time")!];
-  const cents = readAmounts(amountColumn, readings, warn);
-  const hasRefunds = cents.some((amount) => amount! < 0);
-  for (const doubt of cells.unread.map((column) => doubtAbout(column, header, hasRefunds))) if (doubt) warn(doubt);
-  const isInUtc = header.places.get("time")!.some((at) => /(?:utc|gmt)$/.test(foldHeader(header.labels[at]!)));
-  const read = readTimes(timeColumn, readings["date-order"], readings["time-zone"] ?? (isInUtc ? "UTC" : zone));
-  const centsAt = (row: number): number | undefined => cents[amountColumn.codeAt(row)];
+export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly string[], zone: string): Table {
+  const { header, broken } = cells;
+  const { chosen, rows, spending, timeColumn, warnings, ...read } = interpret(cells, map, customFields, zone);
+  const { lines } = rows;
+  const { cents, directionPlace } = spending;
   const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
-  const fields = [...columns.keys()].filter((key) => key !== "amount" && key !== "time").map((key) =>
-    valuesOf(key, cells)
-  );
+  const fields = [...chosen].filter(([key]) => !["amount", "time", REFUND_AMOUNT].includes(key))
+    .map(([key, way]) => fieldValues(key, rows.select(way, joinIdParts)));
   const [accounts, ids] = ["account-id", "transaction-id"].map((key) => fields.find((field) => field.key === key));
 
-  function faultAt(row: number): Pick<Values, "key" | "expected"> | undefined {
-    const amount = centsAt(row);
-    if (amount === undefined) {
-      return { key: "amount", expected: `a number with at most ${readings.decimals ?? 2} decimals` };
+  function faultAt(row: number): Pick<FieldValues, "key" | "expected"> | undefined {
+    if (Number.isNaN(cents[row])) {
+      const expected = `a number with at most ${map.readings.decimals ?? 2} decimals`;
+      return { key: spending.hasBadRefund(row) ? REFUND_AMOUNT : "amount", expected };
     }
     if (Number.isNaN(times[row])) {
       return { key: "time", expected: "a real date such as 2024-03-09, with or without a time" };
     }
-    return fields.find((field) => field.at(row) === undefined && (amount > 0 || field === accounts || field === ids));
+    const isNeeded = (field: FieldValues): boolean => cents[row]! > 0 || field === accounts || field === ids;
+    return fields.find((field) => field.at(row) === undefined && isNeeded(field));
   }
 
-  let zero = 0, nextBroken = 0;
-  for (let row = 0; row <= lines.length; row++) {
-    for (let next; (next = broken[nextBroken]) && next.line < (lines[row] ?? Infinity); nextBroken++) {
-      const { line, place, isQuote } = next;
-      const cause = isQuote
-        ? "its opening quote has no closing one at the cell's end"
-        : "the header has fewer columns; put quotes around a cell that has the delimiter in it";
-      onBadRow(() =>
-        `line ${line}, column ${header.labels[place] ? quote(header.labels[place]) : place + 1}: ${cause}`
-      );
-    }
-    if (row === lines.length) break;
-    const fault = centsAt(row) === 0 ? undefined : faultAt(row);
-    if (fault) {
-      const column = (): string => written(header.places.get(fault.key)!.map((at) => header.labels[at]!));
-      onBadRow(() =>
-        `line ${lines[row]}, column ${column()}: ${fault.key} must be ${fault.expected}, got ${
-          excerpt(columns.get(fault.key)!.textAt(row))
-        }`
-      );
-    }
-    if (centsAt(row) === 0) zero++;
-    if (fault || centsAt(row) === 0) times[row] = NaN;
+  const leftOut = { ...cells.skipped, zero: 0, ...rows.leftOut, bad: broken.length };
+  const badRows = broken.slice(0, MAX_BAD_ROWS_SHOWN).map(({ line, place, isQuote }) => {
+    const cause = isQuote
+      ? "its opening quote has no closing one at the cell's end"
+      : "the header has fewer columns; put quotes around a cell that has the delimiter in it";
+    return { line, text: `column ${header.labels[place] ? quote(header.labels[place]) : place + 1}: ${cause}` };
+  });
+  for (let row = 0; row < lines.length; row++) {
+    const fault = cents[row] === 0 ? undefined : faultAt(row);
+    if (fault || cents[row] === 0) times[row] = NaN;
+    if (cents[row] === 0) leftOut.zero++;
+    if (!fault || ++leftOut.bad - broken.length > MAX_BAD_ROWS_SHOWN) continue;
+    const way = chosen.get(fault.key)!;
+    const line = lines[row]!;
+    const got = way.map((at) => cells.columns[at]!.textAt(cells.lines.indexOf(line))).join(" ").trim();
+    const text = `column ${formatWay(way, header)}: ${fault.key} must be ${fault.expected}, got ${excerpt(got)}`;
+    badRows.push({ line, text });
   }
 
   // A refund often carries the id of its purchase, which a credit may not.
   const uses = new Map<string | undefined, number>();
-  for (let row = 0; row < lines.length; row++) if (centsAt(row)! < 0) uses.set(ids?.at(row), 0);
+  for (let row = 0; row < lines.length; row++) if (cents[row]! < 0) uses.set(ids?.at(row), 0);
   for (let row = 0; ids && uses.size > 0 && row < lines.length; row++) {
     const id = ids.at(row);
     if (uses.has(id)) uses.set(id, uses.get(id)! + 1);
   }
 
   function operationOf(row: number, spareId: string): string {
-    const amount = centsAt(row)!;
-    function pair(field?: Values): string {
+    const amount = cents[row]!;
+    function pair(field?: FieldValues): string {
       const json = field?.at(row);
       return json ? `${field!.name}: ${json}, ` : "";
     }
@@ -112,40 +86,23 @@ export function settle(cells: Cells, readings: Readings, zone: string, { warn, o
     const id = (uses.get(ids?.at(row)) === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
     return `{"credit": {${pair(accounts)}${id}${end}`;
   }
-  const skipped = { ...cells.skipped, zero };
+
+  const described = [...chosen].map(([key, way]) => `${key}: ${formatWay(way, header)}`);
+  if (directionPlace !== undefined) described.push(`direction: ${formatWay([directionPlace], header)}`);
   return {
+    description: described.join(", ") + (accounts ? "" : "; no account-id, so all rows are one card"),
+    warnings,
     times,
     lines,
     hasDatesOnly: read.hasDatesOnly && times.some(Number.isFinite),
-    skipped,
+    leftOut,
+    badRows: badRows.sort((a, b) => a.line - b.line).map(({ line, text }) => `line ${line}, ${text}`),
     operationOf,
     accountOf: (row) => accounts?.at(row),
   };
 }
 
-function valuesOf(key: string, { columns }: Cells): Values {
-  const column = columns.get(key)!;
-  const { value, absent } = FIELD_LIST.find((field) => field.key === key) ?? {};
-  const isId = key === "account-id" || key === "transaction-id";
-  function jsonOf(text: string): string | undefined {
-    if (key === "fraud") return labelOf(text)?.toString();
-    if (text === "") return absent === "never" || key === "account-id" ? undefined : "";
-    if (!value) return isText(text) ? quote(text) : undefined;
-    // A column of numbers that has a gap is often saved with decimals.
-    const read = value.read(key === "mcc" ? text.replace(/[.,]0+$/, "") : text);
-    if (read === undefined || (isId && ROUNDED.test(text))) return undefined;
-    return quote(typeof read === "string" ? text : read);
-  }
-  const shared = column.texts().take(MAX_SHARED).map(jsonOf).toArray();
-  const expected = key === "fraud"
-    ? "1, yes or true, or else 0, no, false or blank"
-    : isId
-    ? "an id with all its digits"
-    : value?.expected ?? "at most 1,024 characters";
-  return {
-    key,
-    name: quote(key),
-    expected,
-    at: (row) => shared[column.codeAt(row)] ?? jsonOf(column.textAt(row)),
-  };
+/** An account may be made of several columns, such as a user and a card. */
+function joinIdParts(parts: readonly string[]): string {
+  return parts.every((part) => part === "") ? "" : parts.map((part) => part.replace(/[\\|]/g, "\\$&")).join("|");
 }

@@ -3,7 +3,7 @@ import { clockOf, parseTime, timeOf } from "../../../json/time.ts";
 import { DAY_MS, zoneOf } from "../../policy/zone.ts";
 import type { Column } from "./column.ts";
 import type { Readings } from "./map.ts";
-import { Refusal } from "./refusal.ts";
+import type { Ask } from "./refusal.ts";
 
 type Order = NonNullable<Readings["date-order"]>;
 
@@ -15,6 +15,8 @@ const GAP = /(?:[T ]0?0:00(?::00)?(?= \d\d?:))?(?:T|,? (?:at )?)/;
 const CLOCK = /(\d\d?)(?:[:. ](\d\d?)(?:[:. ](\d\d?)(?:[.,](\d{1,3})\d*)?)?|(?= ?[ap]))(?: ?([ap])\.?m\.?)?/;
 const ZONE = /(?: ?(Z|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|UTC|GMT))?/;
 const WRITTEN = new RegExp(`^${WEEKDAY.source}${DATE}(?:${GAP.source}${CLOCK.source}${ZONE.source})?$`, "i");
+/** As OFX has it: `20250314120000.000[-5:EST]`. */
+const COMPACT = /^(\d{8})(\d\d)(\d\d)(\d\d(?:\.\d+)?)(?:\[([+-]?)(\d\d?)(?:\.(\d\d?))?(?::\w*)?\])?$/;
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 /** Dates whose order is not given by a month's name, or by a year in front. */
 const IN_DOUBT = /^(?:[a-z]+\.?,? )?(\d\d?)\D\D?\d\d?\D\D?(\d+)/i;
@@ -28,10 +30,9 @@ interface Written {
 /** The time of each text of the column, or NaN; and whether all are at the start of a day. */
 export function readTimes(
   column: Column,
-  order: Order | undefined,
+  order: Order,
   zone: string,
 ): { times: Float64Array; hasDatesOnly: boolean } {
-  order ??= settleOrder(column);
   const { toLocal, fromLocal } = zoneOf(zone);
   let hasDatesOnly = true;
   const times = Float64Array.from(column.texts(), (text) => {
@@ -44,7 +45,7 @@ export function readTimes(
   return { times, hasDatesOnly };
 }
 
-function settleOrder(column: Column): Order {
+export function chooseDateOrder(column: Column, ask: Ask): Order {
   const [firsts, lasts] = [new Set<string>(), new Set<string>()];
   for (const text of column.texts()) {
     const [, first, last] = IN_DOUBT.exec(text) ?? [];
@@ -55,15 +56,30 @@ function settleOrder(column: Column): Order {
   // A year changes less often than a day does.
   if (firsts.size < lasts.size) {
     const cited = column.cite(column.texts().find((text) => IN_DOUBT.test(text))!);
-    throw new Refusal(
-      `${cited} may start with its year; put date-order: ymd, dmy or mdy in a map, and give it as --columns FILE`,
-    );
+    const choices = "ymd, dmy or mdy";
+    ask({ key: "date-order", choices, cause: `${cited} may start with its year; put date-order: ${choices}` });
+    return "ymd";
   }
-  return column.settle("date-order", ["dmy", "mdy"], (text, order) => IN_DOUBT.test(text) ? read(text, order)?.ms : 0);
+  const readIfInDoubt = (text: string, order: Order): unknown => IN_DOUBT.test(text) ? read(text, order)?.ms : 0;
+  return column.choose("date-order", ["dmy", "mdy"], readIfInDoubt, ask);
+}
+
+export function isTime(text: string): boolean {
+  return !!(read(text, "dmy") ?? read(text, "mdy"));
+}
+
+/** Rewrites a compact time, whose offset is in hours, in the usual form. */
+function expanded(text: string): string {
+  const [, date, hour, minute, seconds, sign, hours, fraction = ""] = COMPACT.exec(text) ?? [];
+  if (date === undefined) return text;
+  // Banks write half an hour both as .5 and as .30.
+  const minutes = { "5": "30", "50": "30", "75": "45" }[fraction] ?? fraction.padEnd(2, "0");
+  const offset = hours === undefined ? "" : `${sign || "+"}${hours.padStart(2, "0")}:${minutes}`;
+  return `${date} ${hour}:${minute}:${seconds}${offset}`;
 }
 
 function read(text: string, order: Order): Written | undefined {
-  const match = text.length <= 64 && WRITTEN.exec(text.replace(/\s{2,}|[^\S ]/g, " "));
+  const match = text.length <= 64 && WRITTEN.exec(expanded(text).replace(/\s{2,}|[^\S ]/g, " "));
   if (!match) {
     // What an operation may have besides: Unix time, and rarer ways to write a zone.
     const ms = parseTime(text);

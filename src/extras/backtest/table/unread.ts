@@ -1,41 +1,64 @@
-// Columns that are not read, though they could change what a row means. The user is told if one does.
+// Tells the user about the columns that are not read, since any of them could change what a row means.
 import { excerpt, quote } from "../../../json/quote.ts";
+import { grouped } from "../../format_number.ts";
+import type { Cells } from "./cells.ts";
 import type { Header } from "./header.ts";
-import { foldHeader } from "./names.ts";
+import type { Rows } from "./rows.ts";
+import * as words from "./words.ts";
 
-const MAX_VALUES = 20;
-const KINDS = {
-  currency: /currency(?:code)?$/,
-  direction: /^(?:transaction)?type$|^direction$|^(?:debitcredit|creditdebit|drcr|crdr)/,
-  status: /status$/,
-};
-
-export interface Unread {
-  readonly kind: string;
-  readonly place: number;
-  readonly values: Set<string>;
+/** Gives a line for each of these columns that has only a few different words, and then one on how to use them. */
+export function listUnread(places: readonly number[], { header, counts }: Cells): string[] {
+  const listed = places.filter((at) => !counts[at]!.hasTooMany).flatMap((at) => {
+    const isStatus = words.STATUS_HEADER.test(words.foldWords(header.names[at]!));
+    const values = counts[at]!.list().filter(({ text }) =>
+      !isStatus || !words.SPENT_NOTHING.test(words.foldWords(text))
+    );
+    const hasWords = values.some(({ text }) => /^[^\d]*\p{L}/u.test(text));
+    return values.length > 1 && hasWords ? { label: quote(header.labels[at]), values } : [];
+  });
+  if (!listed[0]) return [];
+  const { label, values } = listed[0];
+  const condition = (value: { text: string }): string => `{ ${label}: [${excerpt(value.text)}] }`;
+  return [
+    ...listed.map(({ label, values }) =>
+      `column ${label} is not read: ${values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ")}`
+    ),
+    `such rows count unless a map has, say, keep-when: ${condition(values[0]!)} or skip-when: ${
+      condition(values.at(-1)!)
+    }`,
+  ];
 }
 
-export function unreadIn({ labels, places }: Header): Unread[] {
-  const read = [...places.values()].flat();
-  return labels.flatMap((label, place) =>
-    Object.entries(KINDS).filter(([, pattern]) => !read.includes(place) && pattern.test(foldHeader(label)))
-      .map(([kind]) => ({ kind, place, values: new Set<string>() }))
-  );
-}
-
-export function note({ values }: Unread, text: string): void {
-  if (text !== "" && values.size < MAX_VALUES) values.add(text.toUpperCase());
-}
-
-export function doubtAbout(
-  { kind, place, values }: Unread,
-  { labels }: Header,
+/** Warns of unread columns that suggest refunds where none were found, or purchases that did not go through. */
+export function warningsAboutUnread(
+  places: readonly number[],
+  { header, counts }: Cells,
   hasRefunds: boolean,
-): string | undefined {
-  const [all, start] = [[...values], `column ${quote(labels[place])} is not read, so`];
-  if (kind === "currency") return all[1] && `${start} amounts in ${excerpt(all)} are added up as they are`;
-  const pattern = kind === "status" ? /DECLIN|DENIED|FAIL|REJECT/ : /^(?:C|CR|CREDIT|REFUND|RETURN)$/;
-  const odd = kind === "direction" && hasRefunds ? undefined : all.find((value) => pattern.test(value));
-  return odd && `${start} rows with ${excerpt(odd)} count as purchases`;
+): string[] {
+  return places.flatMap((at) => {
+    const name = words.foldWords(header.names[at]!);
+    const find = (pattern: RegExp): string | undefined =>
+      counts[at]!.list().find(({ text }) => pattern.test(words.foldWords(text)))?.text;
+    const isOtherStatus = name.endsWith("status") && !words.STATUS_HEADER.test(name);
+    const mayHaveRefunds = !hasRefunds && words.TYPE_HEADER.test(name);
+    const value = isOtherStatus ? find(words.SPENT_NOTHING) : mayHaveRefunds ? find(words.REFUND_HINT) : undefined;
+    return value ? `rows with ${excerpt(value)} in column ${quote(header.labels[at])} count as purchases` : [];
+  });
+}
+
+/** Warns if the amounts in a column are in several currencies. A currency that belongs to another amount is ignored. */
+export function warningsAboutCurrency(amountPlace: number, { names, labels }: Header, rows: Rows): string[] {
+  const folded = names.map(words.foldWords);
+  const [, ownPrefix = "", namedCurrency] = words.AMOUNT_HEADER.exec(folded[amountPlace]!) ?? [];
+  const amountPrefixes = folded.map((name) => words.AMOUNT_HEADER.exec(name)?.[1]);
+  const currencies = folded.flatMap((name, at) => {
+    const prefix = words.CURRENCY_HEADER.exec(name)?.[1];
+    return prefix === undefined ? [] : { at, prefix, isBilled: !words.NOT_BILLED.test(name) };
+  });
+  const own = currencies.find(({ prefix }) => prefix === ownPrefix) ??
+    currencies.find(({ prefix, isBilled }) => isBilled && !amountPrefixes.includes(prefix));
+  if (!own || namedCurrency) return [];
+  const codes = new Set(rows.select([own.at]).texts().filter(Boolean).map((text) => text.toUpperCase()));
+  if (codes.size < 2) return [];
+  return [`column ${quote(labels[own.at])} has amounts in ${excerpt([...codes])}, which are added up as they are`];
 }

@@ -1,0 +1,71 @@
+// Works out how a table is to be read. Whatever it leaves open is asked all at once, in one map for the user to finish.
+import type { Way } from "./candidates.ts";
+import type { Cells } from "./cells.ts";
+import { type Choice, chooseColumns } from "./choose_columns.ts";
+import type { Column } from "./column.ts";
+import { draftMap } from "./draft_map.ts";
+import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
+import { type Question, Refusal } from "./refusal.ts";
+import { filterRows, type Rows } from "./rows.ts";
+import { type Context, readSpending, type Spending } from "./spending.ts";
+import { chooseDateOrder, isTime, readTimes } from "./times.ts";
+import { listUnread, warningsAboutCurrency, warningsAboutUnread } from "./unread.ts";
+import { foldWords } from "./words.ts";
+
+export interface Interpretation {
+  readonly chosen: ReadonlyMap<string, Way>;
+  readonly rows: Rows;
+  readonly spending: Spending;
+  readonly timeColumn: Column;
+  /** The time of each text of `timeColumn`, or NaN. */
+  readonly times: Float64Array;
+  readonly hasDatesOnly: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** `fields` are the custom fields to look for, and `zone` is that of times for which neither they nor the map name one. */
+export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[], zone: string): Interpretation {
+  const { header } = cells;
+  const { readings } = map;
+  const warnings: string[] = [];
+  const questions = new Map<string, Question>();
+  const warn = (message: string): void => void warnings.push(message);
+  const ask = (question: Question): void => void questions.set(question.key, questions.get(question.key) ?? question);
+
+  const choice = chooseColumns(cells, map, fields, warn, ask);
+  const { chosen } = choice;
+  const rows = filterRows(cells, map, warn, ask);
+  const context: Context = { header, rows, readings, warn, ask };
+  // While a field's column is open, the questions that each likely one would raise are asked too.
+  const timeColumns = likelyWays("time", isTime, choice, cells).map((way) => rows.select(way));
+  const [order] = timeColumns.map((column) => readings["date-order"] ?? chooseDateOrder(column, ask));
+  const [spending] = likelyWays("amount", (text) => /\d[.,]\d\d\D*$/.test(text) && !isTime(text), choice, cells)
+    .map((way) => readSpending(way, chosen.get(REFUND_AMOUNT), context));
+  if (!order || !spending || questions.size > 0) {
+    const lines = [...questions.values().map(({ cause }) => cause), "finish this map, and give it as --columns FILE"];
+    throw new Refusal(lines.join("\n"), draftMap(header, chosen, map, [...questions.values()]));
+  }
+
+  const timeColumn = timeColumns[0]!;
+  const isInUtc = chosen.get("time")!.some((at) => /(?:utc|gmt)$/.test(foldWords(header.names[at]!)));
+  const { times, hasDatesOnly } = readTimes(timeColumn, order, readings["time-zone"] ?? (isInUtc ? "UTC" : zone));
+
+  const read = [...[...chosen.values()].flat(), ...rows.conditionPlaces, spending.directionPlace];
+  const unread = [...header.names.keys()].filter((at) => !read.includes(at));
+  warnings.push(
+    ...warningsAboutCurrency(chosen.get("amount")![0]!, header, rows),
+    ...warningsAboutUnread(unread, cells, spending.cents.some((cents) => cents < 0)),
+    ...listUnread(unread, cells),
+  );
+  return { chosen, rows, spending, timeColumn, times, hasDatesOnly, warnings };
+}
+
+/** Gives the candidates for a field or, if it has none, the free columns whose first value looks right for it. */
+function likelyWays(key: string, fits: (text: string) => boolean, choice: Choice, { columns }: Cells): readonly Way[] {
+  const ways = choice.candidates.get(key)!;
+  if (ways.length > 0) return ways;
+  const taken = [...choice.chosen.values()].flat();
+  return columns.flatMap((column, at) =>
+    !taken.includes(at) && fits(column?.texts().find(Boolean) ?? "") ? [[at]] : []
+  );
+}

@@ -1,0 +1,85 @@
+// The rows of a table that count: those that neither the map nor a column of statuses leaves out.
+import { excerpt, quote } from "../../../json/quote.ts";
+import { counted } from "../../format_number.ts";
+import { placesOf, type Way } from "./candidates.ts";
+import type { Cells } from "./cells.ts";
+import { Column } from "./column.ts";
+import type { ColumnMap } from "./map.ts";
+import type { Ask } from "./refusal.ts";
+import { foldWords, SPENT_NOTHING, STATUS_HEADER } from "./words.ts";
+
+type RowTest = (row: number) => boolean;
+
+export interface Rows {
+  readonly lines: readonly number[];
+  readonly leftOut: Readonly<Record<"status" | "map", number>>;
+  /** The columns that the map's conditions look at. */
+  readonly conditionPlaces: readonly number[];
+  /** The map's `refund-when`, if it has one. */
+  readonly isRefund: RowTest | undefined;
+  /** Gives the cells of these rows in some columns, which `join` makes into one text. */
+  select(way: Way, join?: (parts: string[]) => string): Column;
+}
+
+export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string) => void, ask: Ask): Rows {
+  const { header, columns } = cells;
+  const placesIn = (condition = {}): number[] => Object.keys(condition).flatMap((name) => placesOf(name, header.names));
+  const testsOf = (key: keyof ColumnMap["conditions"]): RowTest[] =>
+    Object.entries(map.conditions[key] ?? {}).flatMap(([name, values]) => {
+      const [at, other] = placesOf(name, header.names);
+      if (at !== undefined && other === undefined) return conditionTest(key, name, values, columns[at]!, warn);
+      const cause = `there is ${at === undefined ? "no" : "more than one"} column ${quote(name)} for ${key}`;
+      ask({ key, choices: "{ COLUMN: [VALUE, ...] }", cause });
+      return [];
+    });
+  const [keeps, skips, refunds] = [testsOf("keep-when"), testsOf("skip-when"), testsOf("refund-when")];
+
+  let rows = [...cells.lines.keys()].filter((row) =>
+    keeps.every((test) => test(row)) && !skips.some((test) => test(row))
+  );
+  const byMap = cells.lines.length - rows.length;
+  for (const [at, name] of header.names.entries()) {
+    // Where `keep-when` names the column, the user has said which statuses count.
+    if (!STATUS_HEADER.test(foldWords(name)) || placesIn(map.conditions["keep-when"]).includes(at)) continue;
+    const column = columns[at]!;
+    const spentNothing = column.map((text) => SPENT_NOTHING.test(foldWords(text)));
+    const failed = rows.filter(spentNothing);
+    if (failed.length === 0) continue;
+    const statuses = [...new Set(failed.map((row) => excerpt(column.textAt(row))))].slice(0, 5).join(" or ");
+    warn(`left out ${counted(failed.length, "row")} with ${statuses} in column ${quote(name)}, which spent nothing`);
+    rows = rows.filter((row) => !spentNothing(row));
+  }
+
+  const lines = rows.map((row) => cells.lines[row]!);
+  return {
+    lines,
+    leftOut: { status: cells.lines.length - byMap - rows.length, map: byMap },
+    conditionPlaces: Object.values(map.conditions).flatMap(placesIn),
+    isRefund: map.conditions["refund-when"] && ((row) => refunds.some((test) => test(rows[row]!))),
+    select(way, join = (parts) => parts.join(" ").trim()) {
+      const sources = way.map((at) => columns[at]!);
+      if (sources.length === 1 && rows.length === cells.lines.length) return sources[0]!;
+      const column = new Column(lines);
+      for (const row of rows) {
+        column.add(sources.length === 1 ? sources[0]!.textAt(row) : join(sources.map((source) => source.textAt(row))));
+      }
+      return column;
+    },
+  };
+}
+
+function conditionTest(
+  key: string,
+  name: string,
+  values: readonly string[],
+  column: Column,
+  warn: (message: string) => void,
+): RowTest {
+  const fold = (text: string): string => text.normalize("NFC").trim().toLowerCase();
+  const wanted = new Set(values.map(fold));
+  const found = new Set(column.texts().map(fold).filter((text) => wanted.has(text)));
+  for (const value of values) {
+    if (!found.has(fold(value))) warn(`${key} has ${excerpt(value)}, which never occurs in column ${quote(name)}`);
+  }
+  return column.map((text) => wanted.has(fold(text)));
+}
