@@ -1,50 +1,51 @@
 // A persistent map from strings: a trie over their hashes. A change gives a new map that shares all but one path.
 
-export type HashMap<V> = Leaf<V> | Branch<V>;
+export type HashMap<V> = Branch<V> | Leaf<V> | undefined;
 
-type Leaf<V> = readonly Pair<V>[];
+/** Has a child for each value of the next few bits of a hash. */
+type Branch<V> = HashMap<V>[];
 
-interface Branch<V> {
-  readonly children: readonly HashMap<V>[];
-}
-
-interface Pair<V> {
+interface Leaf<V> {
   readonly hash: number;
   readonly key: string;
   readonly value: V;
+  /** Another key that has the same hash. */
+  readonly next: Leaf<V> | undefined;
 }
 
-export const EMPTY_MAP: HashMap<never> = [];
+export const EMPTY_MAP: HashMap<never> = undefined;
 
 const HASH_BITS = 28;
 const BITS_PER_LEVEL = 4;
-const WIDTH = 2 ** BITS_PER_LEVEL;
-const MAX_LEAF = 8;
+const EMPTY_BRANCH: Branch<never> = Array.from({ length: 2 ** BITS_PER_LEVEL });
 
 export function get<V>(map: HashMap<V>, key: string): V | undefined {
   const hash = hashOf(key);
-  for (let shift = 0; "children" in map; shift += BITS_PER_LEVEL) map = map.children[slotOf(hash, shift)]!;
-  return map.find((pair) => pair.hash === hash && pair.key === key)?.value;
+  for (let shift = 0; Array.isArray(map); shift += BITS_PER_LEVEL) map = map[slotOf(hash, shift)];
+  while (map && map.key !== key) map = map.next;
+  return map?.value;
 }
 
 /** Sets a key, or deletes it if the value is `undefined`. */
 export function set<V>(map: HashMap<V>, key: string, value: V | undefined, hash = hashOf(key), shift = 0): HashMap<V> {
-  if ("children" in map) {
-    const slot = slotOf(hash, shift);
-    return { children: map.children.with(slot, set(map.children[slot]!, key, value, hash, shift + BITS_PER_LEVEL)) };
+  if (!Array.isArray(map) && (!map || map.hash === hash)) {
+    const next = without(map, key);
+    return value === undefined ? next : { hash, key, value, next };
   }
-  const found = map.findIndex((pair) => pair.hash === hash && pair.key === key);
-  const others = found < 0 ? map : map.toSpliced(found, 1);
-  if (value === undefined) return others;
-  const leaf = others.toSpliced(0, 0, { hash, key, value });
-  if (leaf.length <= MAX_LEAF || shift === HASH_BITS) return leaf;
-  return {
-    children: Array.from({ length: WIDTH }, (_, slot) => leaf.filter(({ hash }) => slotOf(hash, shift) === slot)),
-  };
+  // A leaf with another hash moves down into a new branch.
+  const branch = Array.isArray(map) ? map : (EMPTY_BRANCH as Branch<V>).with(slotOf(map.hash, shift), map);
+  const slot = slotOf(hash, shift);
+  const changed = branch.with(slot, set(branch[slot], key, value, hash, shift + BITS_PER_LEVEL));
+  return changed.some(Boolean) ? changed : undefined;
+}
+
+function without<V>(leaf: Leaf<V> | undefined, key: string): Leaf<V> | undefined {
+  if (!leaf) return undefined;
+  return leaf.key === key ? leaf.next : { ...leaf, next: without(leaf.next, key) };
 }
 
 function slotOf(hash: number, shift: number): number {
-  return (hash >> shift) & (WIDTH - 1);
+  return (hash >> shift) & (EMPTY_BRANCH.length - 1);
 }
 
 /** The FNV-1a hash, cut to its high bits. */

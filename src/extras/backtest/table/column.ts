@@ -9,7 +9,8 @@ const BLOCK = 256;
 /** The cells of one column. Each text has a code, which equal texts share while there are few, and is read once. */
 export class Column {
   /** The codes of the first rows. Each later row has the next code. */
-  readonly #codes: number[] = [];
+  #codes = new Uint16Array(BLOCK);
+  #codeCount = 0;
   readonly #codeOf = new Map<string, number>();
   /** Texts are joined, since a million strings take three times the memory of their characters. */
   readonly #blocks: { readonly text: string; readonly starts: Uint32Array }[] = [];
@@ -28,7 +29,10 @@ export class Column {
   add(text: string): void {
     if (this.#codeOf.size < MAX_SHARED) {
       const code = this.#codeOf.get(text);
-      this.#codes.push(code ?? this.#codeOf.size);
+      if (this.#codeCount === this.#codes.length) {
+        this.#codes = new Uint16Array(this.#codes.buffer.transfer(2 * this.#codes.byteLength));
+      }
+      this.#codes[this.#codeCount++] = code ?? this.#codeOf.size;
       if (code !== undefined) return;
       this.#codeOf.set(detached(text), this.#codeOf.size);
     }
@@ -40,7 +44,7 @@ export class Column {
   }
 
   codeAt(row: number): number {
-    return this.#codes[row] ?? MAX_SHARED + row - this.#codes.length;
+    return row < this.#codeCount ? this.#codes[row]! : MAX_SHARED + row - this.#codeCount;
   }
 
   textAt(row: number): string {
