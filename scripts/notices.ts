@@ -22,8 +22,10 @@ for (const id of ids) {
   const { name, version, registryUrl } = graph.npmPackages[id]!;
   const folder = `${npmCache}/${new URL(registryUrl).host.replace(":", "_")}/${name}/${version}`;
   // deno-std has no licence file: each of its modules begins with its notices.
-  const file = name === "deno-std" ? "yaml/parse.js" : "LICENSE";
-  notices.set(id, Deno.readTextFileSync(`${folder}/${file}`).trim());
+  const files = Array.from(Deno.readDirSync(folder), (entry) => entry.name);
+  const file = name === "deno-std" ? "yaml/parse.js" : files.find((file) => /^licen[cs]e/i.test(file));
+  const { license } = JSON.parse(Deno.readTextFileSync(`${folder}/package.json`));
+  notices.set(id, file ? Deno.readTextFileSync(`${folder}/${file}`).trim() : `Licence: ${license}`);
 }
 
 const mit = notices.values().find((text) => text.startsWith("MIT License"))!.match(/Permission is hereby.*/s)![0];

@@ -36,11 +36,11 @@ export function sourcesOf(paths: readonly string[]): Source[] {
 
 /** Reads the operations in some files, one file after the other. */
 export async function* readFiles(
-  sources: Iterable<Source> | AsyncIterable<Source>,
+  sources: readonly Source[],
   readCustom: CustomFieldReader | undefined,
 ): AsyncGenerator<Batch> {
   let warned = false;
-  for await (const { path, chunks } of sources) {
+  for (const { path, chunks } of sources) {
     const onWindows1252 = (): void => {
       if (!warned) warnAbout(path, `warning: ${NOT_UTF8}`);
       warned = true;

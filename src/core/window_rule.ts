@@ -57,7 +57,7 @@ function slidingWindows(windowMs: number): Windows {
 }
 
 /** Finds the least whole number from `low` to `high` that passes, given that all above it pass too. */
-function binarySearch(low: number, high: number, passes: (value: number) => boolean): number {
+export function binarySearch(low: number, high: number, passes: (value: number) => boolean): number {
   if (low >= high) return low;
   const middle = low + Math.floor((high - low) / 2);
   return passes(middle) ? binarySearch(low, middle, passes) : binarySearch(middle + 1, high, passes);

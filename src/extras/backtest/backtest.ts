@@ -11,12 +11,23 @@ const MAX_PLACES = 10;
 export interface Changes {
   count: number;
   readonly places: { readonly path: string; readonly line: number }[];
+  /** How many of them each card has. The unnamed account's id is "". */
+  readonly byAccount: Map<string, number>;
 }
 
 /** One rule with other limits. */
 export interface Sweep<T> {
   readonly violation: string;
-  readonly steps: readonly { readonly value: number; readonly side: T }[];
+  /** Whether its limits are amounts of money, and not counts. */
+  readonly isMoney: boolean;
+  readonly steps: readonly Step<T>[];
+  /** The policy's own limit, for a plot to mark. It is replayed like the others, since the rule may be a shadow. */
+  readonly own?: Step<T>;
+}
+
+interface Step<T> {
+  readonly value: number;
+  readonly side: T;
 }
 
 /** What the two sides made of a transaction. */
@@ -33,9 +44,15 @@ export class Backtest {
   readonly baseline: Side;
   readonly policy: Side;
   readonly sweep: Sweep<Side> | undefined;
-  readonly newlyDeclined: Changes = { count: 0, places: [] };
-  readonly newlyApproved: Changes = { count: 0, places: [] };
-  transactions = 0;
+  readonly #swept: readonly Side[];
+  readonly newlyDeclined: Changes = { count: 0, places: [], byAccount: new Map() };
+  readonly newlyApproved: Changes = { count: 0, places: [], byAccount: new Map() };
+  readonly purchases = new Sum();
+  readonly refunds = new Sum();
+  accounts = 0;
+  /** The times of the earliest and the latest purchase or refund. */
+  firstMs = Infinity;
+  lastMs = -Infinity;
   invalid = 0;
   /** The transactions that are labelled as fraud, if any has a label at all. */
   fraud: Sum | undefined;
@@ -43,34 +60,47 @@ export class Backtest {
   constructor(baseline: readonly Rule[], policy: readonly Rule[], sweep?: Sweep<readonly Rule[]>) {
     this.baseline = new Side(baseline);
     this.policy = new Side(policy);
-    this.sweep = sweep && { ...sweep, steps: sweep.steps.map(({ value, side }) => ({ value, side: new Side(side) })) };
+    const start = ({ value, side }: Step<readonly Rule[]>): Step<Side> => ({ value, side: new Side(side) });
+    this.sweep = sweep && { ...sweep, steps: sweep.steps.map(start), own: sweep.own && start(sweep.own) };
+    this.#swept = [...this.sweep?.steps ?? [], this.sweep?.own].flatMap((step) => step?.side ?? []);
   }
 
   /** Takes the next operation. Gives the outcome of a transaction, or why it is invalid if it is on both sides. */
   take({ operation, line }: Omit<Input, "text">, path: string): Outcome | Invalid | undefined {
     const first = this.baseline.ledger.decide(operation);
     const second = this.policy.ledger.decide(operation);
-    const swept = this.sweep?.steps.map(({ side }) => side.ledger.decide(operation));
+    const swept = this.#swept.map((side) => side.ledger.decide(operation));
     if ("error" in first && "error" in second) {
       this.invalid++;
       return first;
     }
-    if ("error" in operation || operation.kind !== "transaction") return;
+    if ("error" in operation) return;
+    if (operation.kind === "account" && [first, second].some((side) => decisionOf(side).violations.length === 0)) {
+      this.accounts++;
+    }
+    if (operation.kind !== "transaction" && operation.kind !== "credit") return;
+    this.firstMs = Math.min(this.firstMs, operation.timeMs);
+    this.lastMs = Math.max(this.lastMs, operation.timeMs);
+    if (operation.kind === "credit") return void this.refunds.add(operation.amount);
 
     const { amount, further } = operation;
     const isFraud = typeof further?.fraud === "string" ? labelOf(further.fraud) : undefined;
     if (isFraud !== undefined) this.fraud ??= new Sum();
     if (isFraud) this.fraud!.add(amount);
     const before = decisionOf(first), after = decisionOf(second);
-    this.transactions++;
+    this.purchases.add(amount);
     this.baseline.count(before, amount, !!isFraud);
     this.policy.count(after, amount, !!isFraud);
-    this.sweep?.steps.forEach(({ side }, n) => side.count(decisionOf(swept![n]!), amount, !!isFraud));
+    this.#swept.forEach((side, n) => side.count(decisionOf(swept[n]!), amount, !!isFraud));
 
     const wasApproved = before.violations.length === 0;
     const isChange = wasApproved !== (after.violations.length === 0);
-    const changes = wasApproved ? this.newlyDeclined : this.newlyApproved;
-    if (isChange && ++changes.count <= MAX_PLACES) changes.places.push({ path, line });
+    if (isChange) {
+      const changes = wasApproved ? this.newlyDeclined : this.newlyApproved;
+      const id = String((before.account ?? after.account)?.id ?? "");
+      changes.byAccount.set(id, (changes.byAccount.get(id) ?? 0) + 1);
+      if (++changes.count <= MAX_PLACES) changes.places.push({ path, line });
+    }
     return { transaction: operation, isFraud, before, after, isChange };
   }
 }

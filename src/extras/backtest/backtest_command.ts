@@ -1,22 +1,29 @@
 import type { Call, Usage } from "../../cli/command.ts";
 import { Failure } from "../../cli/failure.ts";
-import { warnAbout } from "../../cli/files.ts";
-import { print, warn } from "../../cli/output.ts";
+import { about, warnAbout } from "../../cli/files.ts";
+import { print } from "../../cli/output.ts";
+import type { Rule } from "../../core/rule.ts";
 import { formatError } from "../../json/format_answer.ts";
 import { grouped } from "../format_number.ts";
 import { showProgress } from "../long_output.ts";
 import { compile } from "../policy/compile.ts";
-import { loadPolicy } from "../policy/load_policy.ts";
-import { Backtest } from "./backtest.ts";
+import { loadPolicy, type OnWarning, printWarning } from "../policy/load_policy.ts";
+import { Backtest, type Sweep } from "./backtest.ts";
 import { CHANGES_HEADER, formatChange } from "./format_change.ts";
 import { formatJson } from "./format_json.ts";
-import { formatReport } from "./format_text.ts";
-import { readTraffic } from "./read_traffic.ts";
-import { needingClock, sweepOf, withChange } from "./variants.ts";
+import { formatText } from "./format_text.ts";
+import { Overlaps } from "./overlaps.ts";
+import { readTraffic, type Traffic } from "./read_traffic.ts";
+import type { Report } from "./report.ts";
+import { chooseLimits, parseSweep, type SweepRequest } from "./sweep.ts";
+import { Timeline } from "./timeline.ts";
+import { needingClock, withChange } from "./variants.ts";
 import { Warnings } from "./warnings.ts";
 
+const FORMATS = ["json", "html", "changes"];
+
 export const usage: Usage = {
-  switches: ["json", "changes"],
+  switches: FORMATS,
   options: ["policy", "baseline", "columns", "sweep"],
   maxFiles: Infinity,
   help: `Usage: authorize backtest --policy NEW [OPTIONS] [FILE...]
@@ -27,62 +34,114 @@ the new one would have done differently. With no file, it reads standard input.
   --policy NEW        the policy to try; see authorize policy --help
   --baseline OLD      the one to compare it with; the built-in rules by default
   --columns FILE      a map of a table's columns; see authorize import --help
-  --sweep RULE=1,2,3  also try each of these limits for a rule
-  --json              the report as JSON
-  --changes           in its place, a CSV of what one side alone declines
+  --sweep RULE        also try other limits for a rule, chosen from the data
+  --sweep RULE=1,2,3  also try each of these limits
+  --json              print the report as JSON
+  --html              print the report as a page with plots, to hand on
+  --changes           print a CSV of the purchases that only one side declines
 
 Example:
-  authorize backtest --policy my.yaml --sweep daily=200,500 cards.csv
+  authorize backtest --policy my.yaml --sweep daily cards.csv
 `,
 };
 
 export async function run({ options, switches, files }: Call): Promise<number> {
   if (options.policy === undefined) throw new Failure("--policy is missing; see authorize backtest --help");
-  const showsChanges = switches.has("changes");
-  if (showsChanges && (switches.has("json") || options.sweep)) {
-    throw new Failure("--changes takes the place of the report, so it goes with neither --json nor --sweep");
+  const [format = "text", other] = FORMATS.filter((name) => switches.has(name));
+  if (switches.has("changes") && (other || options.sweep)) {
+    throw new Failure(
+      "--changes takes the place of the report, so it goes with neither --json nor --sweep, nor --html",
+    );
   }
-  let baseline = await loadPolicy(options.baseline);
-  let policy = await loadPolicy(options.policy);
-  if (options.sweep) sweepOf(options.sweep, policy); // A slip should show before a long file is read.
+  if (other) throw new Failure("give --json or --html, not both");
 
-  const { batches, table } = await readTraffic(files, options.columns, [policy, baseline]);
+  const caveats: string[] = [];
+  const onWarning: OnWarning = (path, message) => {
+    const isTheOnlyInput = files.length === 1 && path === files[0];
+    caveats.push(asSentence(isTheOnlyInput ? message : about(path, message)));
+    // On a terminal, the report would only repeat them.
+    if (format !== "text" || !Deno.stdout.isTerminal()) printWarning(path, message);
+  };
+  let baseline = await loadPolicy(options.baseline, onWarning);
+  let policy = await loadPolicy(options.policy, onWarning);
+  if (options.sweep) parseSweep(options.sweep, policy); // A typo should show before a long file is read.
+
+  const traffic = await readTraffic(files, options.columns, [policy, baseline], onWarning);
+  const { table } = traffic;
   const off = table?.hasDatesOnly ? [...new Set([baseline, policy].flatMap(needingClock))] : [];
   if (off.length > 0) {
-    warn(`warning: there are dates only, so these rules are off: ${off.join(", ")}`);
+    onWarning("-", `there are dates only, so these rules are off: ${off.join(", ")}`);
     baseline = withChange(baseline, needingClock(baseline), { enabled: false });
     policy = withChange(policy, needingClock(policy), { enabled: false });
   }
 
-  const backtest = new Backtest(
-    compile(baseline),
-    compile(policy),
-    options.sweep ? sweepOf(options.sweep, policy) : undefined,
-  );
+  const { sweep, batches } = options.sweep
+    ? await prepareSweep(parseSweep(options.sweep, policy), traffic, format === "html")
+    : { sweep: undefined, batches: traffic.batches };
+  const backtest = new Backtest(compile(baseline), compile(policy), sweep);
   const warnings = new Warnings([policy, baseline]);
-  if (showsChanges) await print(CHANGES_HEADER);
-  for await (const { inputs, path } of batches) {
+  const overlaps = new Overlaps(traffic.files, !!table);
+  const timeline = format === "html" ? new Timeline() : undefined;
+  if (format === "changes") await print(CHANGES_HEADER);
+  for await (const { inputs, path, file } of batches) {
     let changes = "";
     for (const input of inputs) {
+      overlaps.see(input.operation, file);
       const outcome = backtest.take(input, path);
       if (!outcome) continue;
       if ("error" in outcome) warnAbout(path, formatError(outcome, input.line));
       else {
         warnings.see(outcome);
-        if (showsChanges && outcome.isChange) changes += formatChange(input, path, outcome);
+        timeline?.see(outcome);
+        if (format === "changes" && outcome.isChange) changes += formatChange(input, path, outcome);
       }
     }
     await print(changes);
-    showProgress(() => `${grouped(backtest.transactions)} transactions so far`);
+    showProgress(() => `${grouped(backtest.purchases.count)} transactions so far`);
   }
 
-  backtest.invalid += table?.badRows ?? 0;
-  const style = {
-    colour: Deno.stdout.isTerminal() && !Deno.noColor,
-    showFiles: files.length > 1,
+  backtest.invalid += table?.leftOut.bad ?? 0;
+  for (const warning of [...overlaps.warnings(), ...warnings.list(backtest, !!table?.hasDatesOnly)]) {
+    onWarning("-", warning);
+  }
+  const report: Report = {
+    backtest,
+    files: traffic.files,
+    caveats,
     decimals: table?.decimals,
+    leftOut: table?.leftOut,
   };
-  if (!showsChanges) await print(switches.has("json") ? formatJson(backtest) : formatReport(backtest, style));
-  for (const warning of warnings.list(backtest)) warn(`warning: ${warning}`);
+  if (format === "text") await print(formatText(report, Deno.stdout.isTerminal() && !Deno.noColor));
+  if (format === "json") await print(formatJson(report));
+  if (timeline) {
+    const { formatPage } = await import("./page/format_page.ts");
+    await print(formatPage(report, timeline, policy["time-zone"] ?? "UTC"));
+  }
   return backtest.invalid > 0 ? 1 : 0;
+}
+
+/** Choosing limits takes several passes, so the input is then kept in memory, and is given back to be read again. */
+async function prepareSweep(
+  request: SweepRequest,
+  { batches }: Traffic,
+  marksOwnLimit: boolean,
+): Promise<{ sweep: Sweep<readonly Rule[]>; batches: Traffic["batches"] }> {
+  const { violation, isMoney, ownLimit, rulesWith } = request;
+  let { values } = request;
+  if (!values) {
+    const kept = batches = await Array.fromAsync(batches);
+    const operations = kept.flatMap(({ inputs }) => inputs.map(({ operation }) => operation));
+    values = chooseLimits(request, operations, () => showProgress(() => "choosing the limits to try"));
+  }
+  const steps = values.map((value) => ({ value, side: rulesWith(value) }));
+  const own = marksOwnLimit && ownLimit !== undefined ? { value: ownLimit, side: rulesWith(ownLimit) } : undefined;
+  return { sweep: { violation, isMoney, steps, own }, batches };
+}
+
+/** A warning may start with the name of a file or a rule, whose case has to stay as it is. */
+function asSentence(warning: string): string {
+  return `${
+    warning.replace(/^(?:there|the|no|took|left|column|such|rows|amounts|lines?) /, (word) =>
+      word[0]!.toUpperCase() + word.slice(1))
+  }.`;
 }

@@ -1,22 +1,27 @@
 import { quote } from "../../json/quote.ts";
-import type { Backtest, Changes } from "./backtest.ts";
+import { formatTime } from "../../json/time.ts";
+import type { Changes } from "./backtest.ts";
+import type { Report } from "./report.ts";
 import type { Side } from "./side.ts";
 
 /** The report as one line of JSON. */
-export function formatJson(backtest: Backtest): string {
-  const { transactions, invalid, baseline, policy, fraud, sweep } = backtest;
+export function formatJson({ backtest, files, caveats, leftOut }: Report): string {
+  const { purchases, refunds, invalid, baseline, policy, fraud, sweep, firstMs, lastMs } = backtest;
+  const [first, last] = firstMs > lastMs ? [] : [firstMs, lastMs].map(formatTime);
   return stringify({
-    transactions,
+    transactions: purchases.count,
     invalid,
     baseline: figures(baseline),
     policy: figures(policy),
     "newly-declined": changes(backtest.newlyDeclined),
     "newly-approved": changes(backtest.newlyApproved),
-    fraud: fraud && { count: fraud.count, baseline: worth(baseline), policy: worth(policy) },
+    fraud: fraud && { count: fraud.count, baseline: fraudFigures(baseline), policy: fraudFigures(policy) },
     sweep: sweep && {
       rule: sweep.violation,
-      values: sweep.steps.map(({ value, side }) => ({ value, ...figures(side), ...fraud && worth(side) })),
+      values: sweep.steps.map(({ value, side }) => ({ value, ...figures(side), ...fraud && fraudFigures(side) })),
     },
+    read: { files, accounts: backtest.accounts, first, last, purchases, refunds, "left-out": leftOut ?? { invalid } },
+    caveats,
   }) + "\n";
 }
 
@@ -30,12 +35,17 @@ function figures({ approved, declined: { all }, hits }: Side): object {
   };
 }
 
-function worth({ declined: { caught, good } }: Side): object {
-  return { caught: caught.count, "caught-amount": caught.amount, "good-declined": good };
+function fraudFigures({ declined: { caught, good } }: Side): object {
+  return {
+    caught: caught.count,
+    "caught-amount": caught.amount,
+    "good-declined": good.count,
+    "good-declined-amount": good.amount,
+  };
 }
 
-function changes({ count, places }: Changes): object {
-  return { count, lines: places.map(({ line }) => line) };
+function changes({ count, places, byAccount }: Changes): object {
+  return { count, lines: places.map(({ line }) => line), accounts: byAccount.size };
 }
 
 /** `JSON.stringify` takes no bigint, and an object would put a rule whose name is a number first. */

@@ -1,6 +1,6 @@
-import { printable } from "../../json/quote.ts";
-import { counted, grouped } from "../format_number.ts";
+import { counted, grouped, money, percent } from "../format_number.ts";
 import type { Backtest, Changes } from "./backtest.ts";
+import { masked, type Report, totalsOf, violationsHit, whatWasRead, whoIsHit } from "./report.ts";
 import { Hits, type Side } from "./side.ts";
 
 const COLUMNS = 80;
@@ -9,133 +9,124 @@ const STYLES = { bold: 1, dim: 2, cyan: 36 };
 
 type Paint = (style: keyof typeof STYLES, text: string) => string;
 
-export interface Style {
-  readonly colour: boolean;
-  readonly showFiles: boolean;
-  /** For a table, the decimals of its currency. */
-  readonly decimals?: number;
-}
-
-/** The report for people. */
-export function formatReport(backtest: Backtest, { colour, showFiles, decimals }: Style): string {
-  const paint: Paint = (style, text) => colour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
-  const { transactions, invalid } = backtest;
+/** Writes the report for a terminal. */
+export function formatText(report: Report, hasColour: boolean): string {
+  const paint: Paint = (style, text) => hasColour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+  const { backtest, files, caveats, decimals } = report;
+  const { purchases, invalid } = backtest;
   const skipped = invalid > 0
     ? ` (${counted(invalid, decimals === undefined ? "invalid operation" : "bad row")} left out)`
     : "";
-  const unit = decimals === 2
-    ? "cents"
-    : decimals === 0
-    ? "the table's own units"
-    : `units of ${(0.1 ** decimals!).toFixed(decimals)}`;
+  const changesIn = (label: string, { count, places, byAccount }: Changes): string[] => {
+    const where = places.map(({ path, line }) => files.length > 1 ? `${masked(path)}:${line}` : line).join(", ");
+    const lines = [`${count > places.length ? "first at" : "at"} ${count === 1 ? "line" : "lines"} ${where}`];
+    if (backtest.accounts > 1) lines.push(whoIsHit({ count, places, byAccount }));
+    return [
+      `${paint("bold", label)}: ${grouped(count)}`,
+      ...count > 0 ? lines.flatMap((line) => wrapped("  ", line)) : [],
+    ];
+  };
   return [
     [
-      paint("bold", `Backtest of ${counted(transactions, "transaction")}`) + skipped,
-      ...decimals === undefined ? [] : [`Amounts, and so the policy's figures, are in ${unit}.`],
+      paint("bold", `Backtest of ${counted(purchases.count, "transaction")}`) + skipped,
+      ...decimals === undefined ? [] : [`Amounts, and so the policy's figures, are in ${unitOf(decimals)}.`],
     ],
-    totals(backtest, paint),
-    hits(backtest, paint),
-    worth(backtest, paint),
     [
-      ...changes("Newly declined", backtest.newlyDeclined, showFiles, paint),
-      ...changes("Newly approved", backtest.newlyApproved, showFiles, paint),
+      paint("bold", "What was read"),
+      ...whatWasRead(report, grouped).flatMap(([label, text]) => wrapped(`  ${label.padEnd(11)}`, text)),
     ],
-    tradeOff(backtest, paint),
+    caveats.length > 0
+      ? [paint("bold", "What to doubt"), ...caveats.flatMap((text) => wrapped("  - ", masked(text)))]
+      : [],
+    aligned(totalsOf(backtest, grouped), paint),
+    hits(backtest, paint),
+    fraudByRule(backtest, paint),
+    [...changesIn("Newly declined", backtest.newlyDeclined), ...changesIn("Newly approved", backtest.newlyApproved)],
+    sweepTable(backtest, paint),
   ].filter((lines) => lines.length > 0).map((lines) => lines.join("\n") + "\n").join("\n");
 }
 
-function totals({ baseline, policy, fraud }: Backtest, paint: Paint): string[] {
-  const row = (label: string, figure: (side: Side) => number | bigint): string[] => {
-    const change = BigInt(figure(policy)) - BigInt(figure(baseline));
-    return [label, grouped(figure(baseline)), grouped(figure(policy)), (change > 0 ? "+" : "") + grouped(change)];
-  };
-  return aligned([
-    ["", "baseline", "policy", "change"],
-    row("approved", (side) => side.approved.count),
-    row("declined", (side) => side.declined.all.count),
-    row("approved amount", (side) => side.approved.amount),
-    row("declined amount", (side) => side.declined.all.amount),
-    ...!fraud ? [] : [
-      row(`fraud caught, of ${grouped(fraud.count)}`, (side) => side.declined.caught.count),
-      row(`its amount, of ${grouped(fraud.amount)}`, (side) => side.declined.caught.amount),
-      row("good declined", (side) => side.declined.good),
-    ],
-  ], paint);
+function unitOf(decimals: number): string {
+  if (decimals === 0) return "the table's own units";
+  return decimals === 2 ? "cents" : `units of ${money(1, decimals)}`;
+}
+
+/** Breaks a text at blanks, or else where it must. Later lines are indented as far as `start` is long. */
+function wrapped(start: string, text: string): string[] {
+  const width = COLUMNS - start.length;
+  const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S.{0,${width - 1}}`, "gu")) ?? [];
+  return lines.map((line, n) => (n === 0 ? start : " ".repeat(start.length)) + line);
 }
 
 function hits(backtest: Backtest, paint: Paint): string[] {
-  const { baseline, policy, transactions } = backtest;
+  const { baseline, policy, purchases } = backtest;
   const most = Math.max(0, ...[...baseline.hits.values(), ...policy.hits.values()].map(({ all }) => all.count));
   const row = (label: string, side: Side, violation: string): string => {
     const count = side.hits.get(violation)?.all.count ?? 0;
     const shadow = side.rules.some((rule) => rule.violation === violation && rule.shadow) ? " shadow" : "";
     const figure = grouped(count).padStart(grouped(most).length);
-    return `    ${label.padEnd(8)}  ${figure} ${bar(count, transactions, most, side === policy, paint)}${shadow}`;
+    return `    ${label.padEnd(8)}  ${figure} ${bar(count, purchases.count, most, side === policy, paint)}${shadow}`;
   };
-  const lines = violationsOf(backtest).flatMap((
+  const lines = violationsHit(backtest).flatMap((
     name,
-  ) => [`  ${name}`, row("baseline", baseline, name), row("policy", policy, name)]);
+  ) => [...wrapped("  ", name), row("baseline", baseline, name), row("policy", policy, name)]);
   return lines.length > 0 ? [paint("bold", "Hits by rule"), ...lines] : [];
 }
 
-function worth(backtest: Backtest, paint: Paint): string[] {
+function fraudByRule(backtest: Backtest, paint: Paint): string[] {
   const row = (side: "baseline" | "policy", violation: string): string[] => {
     const { caught, good } = backtest[side].hits.get(violation) ?? new Hits();
-    return [`    ${side}`, ...[caught.count, caught.amount, good].map(grouped)];
+    return [`    ${side}`, ...[caught.count, caught.amount, good.count].map(grouped)];
   };
-  const rows = violationsOf(backtest).flatMap((name) => [[`  ${name}`], row("baseline", name), row("policy", name)]);
+  const rows = violationsHit(backtest).flatMap((
+    name,
+  ) => [...wrapped("  ", name).map((line) => [line]), row("baseline", name), row("policy", name)]);
   return backtest.fraud && rows.length > 0
     ? aligned([["Fraud by rule", "caught", "its amount", "good declined"], ...rows], paint)
     : [];
 }
 
-function tradeOff({ sweep, fraud, transactions }: Backtest, paint: Paint): string[] {
+function sweepTable({ sweep, fraud, purchases }: Backtest, paint: Paint): string[] {
   if (!sweep) return [];
   const most = Math.max(...sweep.steps.map(({ side }) => side.declined.all.count));
   const mostCaught = Math.max(...sweep.steps.map(({ side }) => side.declined.caught.count));
-  const row = (label: string, count: number, drawn: string): string =>
-    `    ${label.padEnd(12)}  ${grouped(count).padStart(grouped(most).length)} ${drawn}`;
+  const row = (label: string, count: number, rest: string): string =>
+    `    ${label.padEnd(13)}  ${grouped(count).padStart(grouped(most).length)} ${rest}`;
   return [
-    paint("bold", `Sweep of ${sweep.violation}`),
-    ...sweep.steps.flatMap(({ value, side: { declined: { all, caught } } }) => [
+    ...wrapped("", `Sweep of ${sweep.violation}`).map((line) => paint("bold", line)),
+    ...sweep.steps.flatMap(({ value, side: { declined: { all, caught, good } } }) => [
       `  ${grouped(value)}`,
-      row("declined", all.count, bar(all.count, transactions, most, false, paint)),
-      ...fraud ? [row("fraud caught", caught.count, bar(caught.count, fraud.count, mostCaught, true, paint))] : [],
+      row("declined", all.count, bar(all.count, purchases.count, most, false, paint)),
+      ...!fraud ? [] : [
+        row("fraud caught", caught.count, bar(caught.count, fraud.count, mostCaught, true, paint)),
+        row("good declined", good.count, `for ${grouped(good.amount)}`),
+      ],
     ]),
   ];
 }
 
 /** A count's share of the whole, and a bar that is full at `most`. */
 function bar(count: number, whole: number, most: number, isSolid: boolean, paint: Paint): string {
-  const share = `${(count / (whole || 1) * 100).toFixed(1)}%`.padStart(6);
+  const share = percent(count, whole).padStart(6);
   const blocks = (isSolid ? "█" : "░").repeat(Math.ceil(count / (most || 1) * BAR_COLUMNS));
   return share + (blocks && " " + paint(isSolid ? "cyan" : "dim", blocks));
 }
 
-/** Columns under a head. A row of one cell is a heading, and takes no part in the widths. */
-function aligned(rows: readonly string[][], paint: Paint): string[] {
+/** Sets columns under a head. A row of one cell is a heading, and takes no part in the widths. */
+function aligned(rows: readonly string[][], paint: Paint, gap = 4): string[] {
   const full = rows.filter((cells) => cells.length > 1);
   const widths = full[0]!.map((_, column) =>
-    Math.max(...full.map((cells) => cells[column]!.length)) + (column ? 4 : 0)
+    Math.max(...full.map((cells) => cells[column]!.length)) + (column ? gap : 0)
   );
-  // With vast sums there is no room for the last column.
-  if (widths.reduce((a, b) => a + b) > COLUMNS) widths.pop();
+  // With vast sums, each label needs a line of its own.
+  if (widths.reduce((a, b) => a + b) > COLUMNS && widths[0]! > 0) {
+    const split = rows.flatMap(([label, ...cells]) => [[label!], ["", ...cells]]).filter((cells) => cells.join(""));
+    return aligned(split, paint, 2);
+  }
   const [head, ...lines] = rows.map((cells) =>
     cells.length === 1
       ? cells[0]!
       : widths.map((width, column) => column ? cells[column]!.padStart(width) : cells[0]!.padEnd(width)).join("")
   );
   return [paint("bold", head!), ...lines];
-}
-
-function violationsOf({ baseline, policy }: Backtest): string[] {
-  const all = new Set([...policy.hits.keys(), ...baseline.hits.keys()]);
-  return [...all].filter((name) => policy.hits.get(name)?.all.count || baseline.hits.get(name)?.all.count);
-}
-
-function changes(label: string, { count, places }: Changes, showFiles: boolean, paint: Paint): string[] {
-  const where = places.map(({ path, line }) => showFiles ? `${printable(path)}:${line}` : line).join(", ");
-  const text = `${count > places.length ? "first at" : "at"} ${count === 1 ? "line" : "lines"} ${where}`;
-  const wrapped = count === 0 ? [] : text.match(/\S.{0,77}(?= |$)|\S+/g)!.map((line) => `  ${line}`);
-  return [`${paint("bold", label)}: ${grouped(count)}`, ...wrapped];
 }

@@ -1,8 +1,7 @@
 import type { Call, Usage } from "../../cli/command.ts";
 import { sourcesOf } from "../../cli/files.ts";
-import { warn } from "../../cli/output.ts";
 import { printLines } from "../long_output.ts";
-import { loadPolicy } from "../policy/load_policy.ts";
+import { loadPolicy, printWarning } from "../policy/load_policy.ts";
 import { readTables } from "./read_tables.ts";
 import { operationsOf } from "./table/operations.ts";
 
@@ -32,9 +31,9 @@ Example:
 
 export async function run({ options, files }: Call): Promise<number> {
   const policy = await loadPolicy(options.policy);
-  const { tables, leftOut } = await readTables(sourcesOf(files), options.columns, [policy]);
+  const { tables, leftOut } = await readTables(sourcesOf(files), options.columns, [policy], printWarning);
   if (tables.some((table) => table.hasDatesOnly)) {
-    warn("warning: there are dates only, so rules with a short window will see a day's purchases all at once");
+    printWarning("-", "there are dates only, so rules with a short window will see a day's purchases all at once");
   }
   await printLines(operationsOf(tables).map(({ text }) => text));
   return leftOut.bad > 0 ? 1 : 0;

@@ -6,7 +6,7 @@ import { warn } from "../../cli/output.ts";
 import { readLines } from "../../input/read_lines.ts";
 import { counted, grouped } from "../format_number.ts";
 import { showProgress } from "../long_output.ts";
-import { withYamlText } from "../policy/load_policy.ts";
+import { type OnWarning, withYamlText } from "../policy/load_policy.ts";
 import type { Policy } from "../policy/schema.ts";
 import { describeLeftOut, type LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
@@ -19,8 +19,6 @@ export interface Tables {
   readonly tables: readonly Table[];
   readonly decimals: number;
   readonly leftOut: Readonly<LeftOut>;
-  /** All the warnings that were given, each with the name of its file. */
-  readonly warnings: readonly string[];
 }
 
 /** The first policy gives the zone, and all of them give the custom fields to look for. */
@@ -28,23 +26,20 @@ export async function readTables(
   sources: Iterable<Source>,
   mapPath: string | undefined,
   policies: readonly Policy[],
+  onWarning: OnWarning,
 ): Promise<Tables> {
-  const map = mapPath === undefined ? NO_MAP : await withYamlText(mapPath, "a map", parseMap);
+  const map = mapPath === undefined ? NO_MAP : await withYamlText(mapPath, "a map", onWarning, parseMap);
   const fields = policies.flatMap((policy) => policy.fields ?? []);
   const tables: Table[] = [];
-  const warnings: string[] = [];
   const leftOut = { blank: 0, total: 0, zero: 0, status: 0, map: 0, bad: 0 };
   for (const source of sources) {
     const tell = (message: string): void => warnAbout(source.path, message);
-    const onWarning = (message: string): void => {
-      tell(`warning: ${message}`);
-      warnings.push(about(source.path, message));
-    };
+    const doubt = (message: string): void => onWarning(source.path, message);
     try {
-      const cells = await readCells(linesOf(source, onWarning), map, fields);
+      const cells = await readCells(linesOf(source, doubt), map, fields);
       const table = tableOf(cells, map, fields, policies[0]?.["time-zone"] ?? "UTC");
       tell(`columns: ${table.description}`);
-      table.warnings.forEach(onWarning);
+      table.warnings.forEach(doubt);
       table.badRows.slice(0, Math.max(0, MAX_BAD_ROWS_SHOWN - leftOut.bad)).forEach(tell);
       const skipped = describeLeftOut({ ...table.leftOut, bad: 0 });
       if (skipped) tell(`skipped ${skipped}`);
@@ -56,7 +51,7 @@ export async function readTables(
     }
   }
   if (leftOut.bad > MAX_BAD_ROWS_SHOWN) warn(`and ${counted(leftOut.bad - MAX_BAD_ROWS_SHOWN, "more bad row")}`);
-  return { tables, decimals: Number(map.readings.decimals ?? 2), leftOut, warnings };
+  return { tables, decimals: Number(map.readings.decimals ?? 2), leftOut };
 }
 
 async function* linesOf({ chunks }: Source, onWarning: (message: string) => void): ReturnType<typeof readLines> {

@@ -1,19 +1,28 @@
 // What a backtest reads: files of operations, or tables.
 import { Failure } from "../../cli/failure.ts";
-import { about, type Batch, checkRoom, readFiles, type Source, sourcesOf } from "../../cli/files.ts";
+import { about, type Batch, checkRoom, NOT_UTF8, type Source, sourcesOf } from "../../cli/files.ts";
+import { readOperations } from "../../input/read_operations.ts";
 import type { Input } from "../../input/splitter.ts";
 import { customFieldReader } from "../../json/custom_fields.ts";
 import { type CustomFieldReader, readOperationText } from "../../json/read_operation.ts";
+import type { OnWarning } from "../policy/load_policy.ts";
 import type { Policy } from "../policy/schema.ts";
+import type { LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
 import type { Imported } from "./table/operations.ts";
 
 const BATCH = 500;
 
+export interface FileBatch extends Batch {
+  /** The place of its file among all that are read. */
+  readonly file: number;
+}
+
 export interface Traffic {
-  readonly batches: Iterable<Batch> | AsyncIterable<Batch>;
-  /** Only if it comes from tables. */
-  readonly table?: { readonly hasDatesOnly: boolean; readonly decimals: number; readonly badRows: number };
+  readonly files: readonly string[];
+  readonly batches: Iterable<FileBatch> | AsyncIterable<FileBatch>;
+  /** Only if it comes from tables, whose rows are merged in time order. */
+  readonly table?: { readonly hasDatesOnly: boolean; readonly decimals: number; readonly leftOut: LeftOut };
 }
 
 /** The first file says which kind all of them are. Only a table loads the code that reads one. */
@@ -21,44 +30,52 @@ export async function readTraffic(
   paths: readonly string[],
   mapPath: string | undefined,
   policies: readonly Policy[],
+  onWarning: OnWarning,
 ): Promise<Traffic> {
   const readCustom = customFieldReader(["fraud", ...policies.flatMap((policy) => policy.fields ?? [])]);
   const [first, ...others] = sourcesOf(paths);
   const { isTable, bytes } = await peek(first!.chunks);
   const sources = [{ path: first!.path, chunks: bytes }, ...others];
-  if (!isTable && mapPath === undefined) return { batches: readFiles(withNoTable(sources), readCustom) };
+  const files = sources.map(({ path }) => path);
+  if (!isTable && mapPath === undefined) return { files, batches: batchesInFiles(sources, readCustom, onWarning) };
 
-  const [{ readTables }, { operationsOf }] = await Promise.all([
-    import("./read_tables.ts"),
-    import("./table/operations.ts"),
-  ]);
-  const { tables, decimals, leftOut } = await readTables(sources, mapPath, policies);
+  const [{ readTables }, { operationsOf }] = [await import("./read_tables.ts"), await import("./table/operations.ts")];
+  const { tables, decimals, leftOut } = await readTables(sources, mapPath, policies, onWarning);
   return {
-    batches: batchesOf(operationsOf(tables), sources, readCustom),
-    table: { hasDatesOnly: tables.some((table) => table.hasDatesOnly), decimals, badRows: leftOut.bad },
+    files,
+    batches: batchesOfRows(operationsOf(tables), files, readCustom),
+    table: { hasDatesOnly: tables.some((table) => table.hasDatesOnly), decimals, leftOut },
   };
 }
 
-async function* withNoTable(sources: readonly Source[]): AsyncGenerator<Source> {
-  for (const { path, chunks } of sources) {
+async function* batchesInFiles(
+  sources: readonly Source[],
+  readCustom: CustomFieldReader,
+  onWarning: OnWarning,
+): AsyncGenerator<FileBatch> {
+  for (const [file, { path, chunks }] of sources.entries()) {
     const { isTable, bytes } = await peek(chunks);
     if (isTable) throw new Failure(about(path, "it has no operation in its start, and a table goes only with tables"));
-    yield { path, chunks: bytes };
+    let isUtf8 = true;
+    for await (const inputs of readOperations(bytes, readCustom, () => isUtf8 = false)) {
+      yield { ...checkRoom({ inputs, path }), file };
+    }
+    if (!isUtf8) onWarning(path, NOT_UTF8);
   }
 }
 
 /** Rows are read just as their import would be. */
-function* batchesOf(
+function* batchesOfRows(
   rows: Iterable<Imported>,
-  sources: readonly Source[],
-  readCustom?: CustomFieldReader,
-): Generator<Batch> {
-  let batch = { inputs: [] as Input[], path: "" };
+  files: readonly string[],
+  readCustom: CustomFieldReader,
+): Generator<FileBatch> {
+  let batch = { inputs: [] as Input[], path: files[0]!, file: 0 };
   for (const { table, line, text } of rows) {
-    const { path } = sources[table]!;
-    if (path !== batch.path || batch.inputs.length >= BATCH) {
-      yield checkRoom(batch);
-      batch = { inputs: [], path };
+    if (table !== batch.file || batch.inputs.length >= BATCH) {
+      checkRoom(batch);
+      yield batch;
+      batch = { inputs: [], path: files[table]!, file: table };
     }
     batch.inputs.push({ line, text, operation: readOperationText(text, readCustom) });
   }

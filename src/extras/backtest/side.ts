@@ -17,8 +17,9 @@ export class Hits {
   readonly all = new Sum();
   readonly caught = new Sum();
 
-  get good(): number {
-    return this.all.count - this.caught.count;
+  /** Those that are not labelled as fraud. */
+  get good(): { readonly count: number; readonly amount: bigint } {
+    return { count: this.all.count - this.caught.count, amount: this.all.amount - this.caught.amount };
   }
 
   add(amount: number, isFraud: boolean): void {

@@ -1,16 +1,24 @@
 import type { Transaction } from "../../core/operation.ts";
 import { counted } from "../format_number.ts";
-import type { Policy } from "../policy/schema.ts";
+import { parseDuration } from "../policy/duration.ts";
+import type { Policy, RuleSpec } from "../policy/schema.ts";
 import { subjectOf } from "../policy/subjects.ts";
+import { DAY_MS } from "../policy/zone.ts";
 import type { Backtest, Outcome } from "./backtest.ts";
 import { inForce } from "./variants.ts";
 
-/** Looks out for reasons why a report could be quiet though the rules were never tried. */
+/** With fewer frauds than this, each one is over three points of the share that is caught. */
+const ENOUGH_FRAUDS = 30;
+const SHORTEST_PERIOD = { day: "1d", week: "7d", month: "28d", year: "365d" };
+
+/** Looks out for reasons why the data may not have put the rules to a fair test. */
 export class Warnings {
+  readonly #specs: readonly RuleSpec[];
   #unseen: { violation: string; key: string; read: (transaction: Transaction) => unknown }[];
 
   constructor(policies: readonly Policy[]) {
-    this.#unseen = policies.flatMap(inForce).flatMap(({ violation, same = [], when, unless }) =>
+    this.#specs = policies.flatMap(inForce);
+    this.#unseen = this.#specs.flatMap(({ violation, same = [], when, unless }) =>
       [...same, ...Object.keys({ ...when, ...unless })].map((key) => ({
         violation,
         key,
@@ -21,18 +29,35 @@ export class Warnings {
 
   see({ transaction, before }: Outcome): void {
     if (this.#unseen.length === 0) return;
-    const addressed = { ...transaction, accountId: transaction.accountId ?? before.account?.id };
-    this.#unseen = this.#unseen.filter(({ read }) => read(addressed) === undefined);
+    const withAccountId = { ...transaction, accountId: transaction.accountId ?? before.account?.id };
+    this.#unseen = this.#unseen.filter(({ read }) => read(withAccountId) === undefined);
   }
 
-  list({ transactions, baseline }: Backtest): string[] {
-    if (transactions === 0) return ["there was no transaction, so no rule was tried"];
+  list({ purchases, baseline, fraud, firstMs, lastMs }: Backtest, hasDatesOnly: boolean): string[] {
+    if (purchases.count === 0) return ["there was no transaction, so no rule was tried"];
     const lost = baseline.hits.get("account-not-initialized")?.all.count;
-    return [
+    const spanMs = lastMs - firstMs + (hasDatesOnly ? DAY_MS : 0);
+    const tooLong = this.#specs.filter(({ within, per }) =>
+      parseDuration(within ?? (per ? SHORTEST_PERIOD[per] : "")) > spanMs
+    );
+    const warnings = [
       ...lost ? [`${counted(lost, "transaction")} met no account, so no rule was tried there`] : [],
-      ...new Set(
-        this.#unseen.map(({ violation, key }) => `${violation} looks at ${key}, which came in no transaction`),
+      ...this.#unseen.map(({ violation, key }) => `${violation} looks at ${key}, which came in no transaction`),
+      ...tooLong.map(({ violation, within, per }) =>
+        `${violation} has a window of ${
+          within ?? `a ${per}`
+        }, which is longer than the data, so it may decline more in real use`
       ),
+      ...fraud && fraud.count < ENOUGH_FRAUDS ? [fewFrauds(fraud.count)] : [],
     ];
+    return [...new Set(warnings)];
   }
+}
+
+function fewFrauds(count: number): string {
+  if (count === 0) return "no purchase is labelled as fraud, so the data cannot show what a rule catches";
+  const points = Math.round(100 / count);
+  return `the labels mark only ${
+    counted(count, "purchase")
+  } as fraud, so one more or less moves the share caught by ${points} points`;
 }

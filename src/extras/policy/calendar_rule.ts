@@ -32,14 +32,14 @@ export function calendarRule(limit: Omit<WindowLimit, "windowMs">, period: Perio
 
 function spanOf(period: Period, zone: Zone, timeMs: number): Span {
   const localMs = zone.toLocal(timeMs);
-  const startMs = (ahead: number): number => zone.fromLocal(localStart(period, localMs, ahead));
+  const startMs = (ahead: number): number => zone.fromLocal(periodStart(period, localMs, ahead));
   const nextMs = startMs(1);
   // Where the clocks go back across midnight, the date comes again, though the next period has begun.
   return timeMs < nextMs ? { fromMs: startMs(0), toMs: nextMs - 1 } : { fromMs: nextMs, toMs: startMs(2) - 1 };
 }
 
 /** The midnight that starts the period of a local time, or the period that lies so many `ahead` of it. */
-function localStart(period: Period, localMs: number, ahead: number): number {
+export function periodStart(period: Period, localMs: number, ahead: number): number {
   const date = new Date(Math.floor(localMs / DAY_MS) * DAY_MS);
   switch (period) {
     case "day":

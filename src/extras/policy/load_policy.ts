@@ -10,20 +10,25 @@ import type { Policy } from "./schema.ts";
 
 const MAX_BYTES = 1024 * 1024;
 
+/** Hears of what is in doubt in a file, or in no file if the path is `-`. */
+export type OnWarning = (path: string, message: string) => void;
+
+export const printWarning: OnWarning = (path, message) => warnAbout(path, `warning: ${message}`);
+
 /** Gives the rules in force under the policy in a file, or the built-in ones if there is no file. */
 export async function loadRules(path: string | undefined): Promise<readonly Rule[]> {
   if (path === undefined) return builtInRules;
   return compile(await loadPolicy(path));
 }
 
-export async function loadPolicy(path: string | undefined): Promise<Policy> {
-  return path === undefined ? { rules: [] } : (await readPolicy(path)).policy;
+export async function loadPolicy(path: string | undefined, onWarning?: OnWarning): Promise<Policy> {
+  return path === undefined ? { rules: [] } : (await readPolicy(path, onWarning)).policy;
 }
 
-export function readPolicy(path: string): Promise<{ text: string; policy: Policy }> {
-  return withYamlText(path, "a policy", (text) => {
+export function readPolicy(path: string, onWarning = printWarning): Promise<{ text: string; policy: Policy }> {
+  return withYamlText(path, "a policy", onWarning, (text) => {
     const policy = checkPolicy(text);
-    for (const warning of warningsAbout(text, policy)) warnAbout(path, `warning: ${warning}`);
+    for (const warning of warningsAbout(text, policy)) onWarning(path, warning);
     return { text, policy };
   });
 }
@@ -32,6 +37,7 @@ export function readPolicy(path: string): Promise<{ text: string; policy: Policy
 export async function withYamlText<T>(
   path: string,
   what: string,
+  onWarning: OnWarning,
   use: (text: string) => T,
 ): Promise<T> {
   const chunks: Uint8Array[] = [];
@@ -42,7 +48,7 @@ export async function withYamlText<T>(
   }
   const text = decodeLines(
     concat(await Array.fromAsync(withoutUtf16(chunks))),
-    () => warnAbout(path, `warning: ${NOT_UTF8}`),
+    () => onWarning(path, NOT_UTF8),
   );
   try {
     return use(text);

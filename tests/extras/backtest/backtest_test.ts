@@ -1,5 +1,5 @@
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { account, buy, jsonLines } from "../../support/operations.ts";
+import { account, buy, DAY, jsonLines } from "../../support/operations.ts";
 import { ROOT, run, withFiles } from "../../support/program.ts";
 
 const CARDS = `${ROOT}/docs/examples/cards.csv`;
@@ -15,7 +15,12 @@ Deno.test("a table, its import and a step of a sweep give the same figures", asy
   const table = await figures("", "--sweep", "daily-spend=1,50000", CARDS);
   const imported = await figures((await run(["import", CARDS])).stdout);
   assertEquals([imported.policy, imported.fraud], [table.policy, table.fraud]);
-  assertEquals(table.fraud.policy, { caught: 1, "caught-amount": 109900, "good-declined": 1 });
+  assertEquals(table.fraud.policy, {
+    caught: 1,
+    "caught-amount": 109900,
+    "good-declined": 1,
+    "good-declined-amount": 64000,
+  });
   assertEquals(table.sweep.values[1], { value: 50000, ...table.policy, ...table.fraud.policy });
   assertEquals([table.sweep.values[0].declined, table.sweep.values[0].caught], [11, 3]);
 });
@@ -46,7 +51,7 @@ Deno.test("changes stay text in a spreadsheet", async () => {
 
 Deno.test("a report that tried no rule says so", async () => {
   const policy = "{fields: [channel], rules: [{violation: atm, deny: true, when: {channel: [atm], mcc: [1]}}]}";
-  const { stderr } = await backtest(jsonLines([buy(1, 0, { mcc: 5 }), account()]), policy);
+  const { stderr } = await backtest(jsonLines([buy(1, 0, { mcc: 5 }), account(), buy(1, DAY)]), policy);
   assertEquals(stderr.trimEnd().split("\n"), [
     "authorize: warning: 1 transaction met no account, so no rule was tried there",
     "authorize: warning: atm looks at channel, which came in no transaction",

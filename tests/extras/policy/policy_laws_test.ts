@@ -13,7 +13,7 @@ import { rulesOf } from "../../support/policies.ts";
 function backtest(stream, baseline, policy) {
   const test = new Backtest(rulesOf(baseline), rulesOf(policy));
   stream.forEach((operation, n) => test.take({ operation: parse(operation), line: n + 1 }, "-"));
-  return JSON.parse(formatJson(test));
+  return JSON.parse(formatJson({ backtest: test, files: ["-"], caveats: [] }));
 }
 
 Deno.test("answers and reasons under any policy equal the model's", () =>
@@ -119,19 +119,21 @@ Deno.test("a backtest adds up the model's answers", () =>
         rules: Object.fromEntries(Object.entries(hits).map(([name, { length }]) => [name, length])),
       };
     };
+    const defaultId = stream.find(({ account }) => account)?.account.id;
     const onlyIn = (one, other) => {
-      const lines = purchases(one).filter((a) => isApproved(a) && !isApproved(other[a.line - 1])).map(({ line }) =>
-        line
-      );
-      return { count: lines.length, lines: lines.slice(0, 10) };
+      const changes = purchases(one).filter((a) => isApproved(a) && !isApproved(other[a.line - 1]));
+      const accounts = new Set(changes.map(({ account }) => account.id ?? defaultId)).size;
+      return { count: changes.length, lines: changes.slice(0, 10).map(({ line }) => line), accounts };
     };
-    assertEquals(backtest(stream, baseline, policy), {
+    const { read: _, ...report } = backtest(stream, baseline, policy);
+    assertEquals(report, {
       transactions: purchases(before).length,
       invalid: before.filter(isInvalid).length,
       baseline: side(before),
       policy: side(after),
       "newly-declined": onlyIn(before, after),
       "newly-approved": onlyIn(after, before),
+      caveats: [],
     });
   }));
 

@@ -1,0 +1,166 @@
+import { assert, assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from "@std/assert";
+import { money } from "../../../src/extras/format_number.ts";
+import { account, buy, jsonLines } from "../../support/operations.ts";
+import { run, withFiles } from "../../support/program.ts";
+
+const HEAD = "Date,Card,Merchant,Amount,Fraud\n";
+const LARGE = "rules: [{violation: large, max-amount: 10000}]";
+
+/** Backtests the tables in `files`, or else standard input, and gives the report. */
+const report = (files, args = [], policy = LARGE, input = "") =>
+  withFiles({ ...files, policy }, async (cwd) => {
+    const { stdout, stderr } = await run(["backtest", "--policy", "policy", ...args, ...Object.keys(files)], input, {
+      cwd,
+    });
+    assert(stdout, stderr);
+    return args.includes("--json") ? JSON.parse(stdout) : stdout;
+  });
+
+/** A purchase an hour, on seven cards, for 1.00 to 500.00. Every fiftieth is a fraud. */
+const table = (rows) =>
+  HEAD + Array.from({ length: rows }, (_, n) => {
+    const time = new Date(Date.UTC(2024, 0, 1, n)).toISOString();
+    return `${time},card ${n % 7},Shop ${n % 11},${1 + n * 37 % 500}.00,${n % 50 === 0}\n`;
+  }).join("");
+
+Deno.test("the report says what was read and left out, and who is hit", async () => {
+  const rows = [
+    "2024-03-09 10:00,1,A,200,no",
+    "2024-03-09 11:00,1,A,300,yes",
+    "2024-03-10 12:00,2,A,150.50,no",
+    "2024-03-10 13:00,3,A,1,no",
+    "2024-03-11 14:00,3,A,-5,no",
+    "2024-03-12 15:00,3,A,0,no",
+    "2024-03-12 16:00,3,A,x,no",
+  ];
+  const files = { "a.csv": HEAD + rows.join("\n") };
+  const json = await report(files, ["--json"]);
+  assertEquals(json.read, {
+    files: ["a.csv"],
+    accounts: 3,
+    first: "2024-03-09T10:00:00.000Z",
+    last: "2024-03-11T14:00:00.000Z",
+    purchases: { count: 4, amount: 65150 },
+    refunds: { count: 1, amount: 500 },
+    "left-out": { blank: 0, total: 0, zero: 1, status: 0, map: 0, bad: 1 },
+  });
+  assertEquals([json["newly-declined"].accounts, json.fraud.policy["good-declined-amount"]], [2, 35050]);
+  assertMatch(await report(files), /left out +1 zero amount, 1 bad row\n.*on 2 cards: 1 \(2\), 2 \(1\)/s);
+  assertMatch(await report(files, ["--html"]), /declines 2 good purchases, worth 350\.50.*1 zero amount, 1 bad row/s);
+});
+
+const FARE = "2024-03-09 10:00,1,Bus,2,\n";
+for (
+  const [doubt, files, policy, expected] of [
+    [
+      "rows in two files",
+      { "a.csv": HEAD + FARE.repeat(3), "b.csv": HEAD + FARE.repeat(2) + FARE.replace("Bus", "Tram") },
+      LARGE,
+      "a.csv and b.csv share 2 rows",
+    ],
+    [
+      "operations in two files",
+      { a: jsonLines([account(), buy(1), buy(2, 999_999)]), b: jsonLines([buy(1)]) },
+      LARGE,
+      "a and b share 1 row",
+    ],
+    [
+      "a long window",
+      { a: table(100) },
+      "rules: [{violation: cap, max-count: 9, within: 5d}]",
+      "cap has a window of 5d",
+    ],
+    [
+      "a long period",
+      { a: table(100) },
+      "rules: [{violation: cap, max-count: 9, per: week}]",
+      "cap has a window of a week",
+    ],
+    ["few labels", { a: table(100) }, LARGE, "The labels mark only 2 purchases as fraud"],
+    ["a table's warning", { a: table(9) + FARE.replace(",2,", ",-2,") }, LARGE, "Took 1 negative amount for refunds"],
+  ]
+) {
+  Deno.test(`every form of the report has the caveat on ${doubt}`, async () => {
+    assert((await report(files, ["--json"], policy)).caveats.some((text) => text.startsWith(expected)));
+    assertStringIncludes(await report(files, [], policy), expected);
+    assertStringIncludes(await report(files, ["--html"], policy), expected);
+  });
+}
+
+Deno.test("with enough data and labels there is no caveat, nor for equal rows in one file", async () => {
+  const files = { "a.csv": table(2000) + FARE + FARE, "b.csv": HEAD + FARE.replace(",1,", ",2,") };
+  assertEquals((await report(files, ["--json"], "rules: [{violation: cap, max-count: 9, per: month}]")).caveats, []);
+});
+
+for (const limit of ["max-amount: 1", "max-total: 1, within: 24h", "max-amount: 1, shadow: true"]) {
+  Deno.test(`a sweep of ${limit} chooses round limits, from a tenth declined to almost none`, async () => {
+    const policy = `rules: [{violation: cap, ${limit}}]`;
+    const { values } = (await report({}, ["--json", "--sweep", "cap"], policy, table(2000))).sweep;
+    const limits = values.map(({ value }) => value);
+    assert(limits.length >= 5 && limits.length <= 12 && limits.every((value) => /^\d\d?0*$/.test(value)), `${limits}`);
+    assert(values[0].declined > 60 && values[0].declined < 450 && values.at(-1).declined <= 2, JSON.stringify(values));
+    const given = await report({}, ["--json", "--sweep", `cap=${limits}`], policy, table(2000));
+    assertEquals(given.sweep.values, values);
+  });
+}
+
+Deno.test("the page stands alone, has each plot, and does not grow with the rows", async () => {
+  const page = (copies) =>
+    report({ a: HEAD + table(500).slice(HEAD.length).repeat(copies) }, ["--html", "--sweep", "large=5000,20000"]);
+  const [small, large] = [await page(1), await page(40)];
+  assertNotMatch(small, /<script|<link|<img|\bsrc=|href=|url\(|@import/);
+  assertEquals(Array.from(small.matchAll(/<svg [^>]*aria-label="(.*?)"/g), ([, label]) => label), [
+    "Share of purchases declined against the limit",
+    "Fraud caught against good purchases declined",
+    "Hits by rule",
+    "Purchases per day",
+    "Newly declined per day",
+  ]);
+  assertStringIncludes(small, "100.00 (policy)");
+  assert(large.length < small.length * 1.2);
+});
+
+Deno.test("a page can be made of no purchase at all", async () => {
+  assertStringIncludes(
+    await report({ a: jsonLines([account()]) }, ["--html", "--sweep", "large"]),
+    "no rule was tried",
+  );
+});
+
+Deno.test("users' text stays text in the page", async () => {
+  const evil = "<img src=x onerror=alert(1)>";
+  const rows = [1, 2, 3].map((n) => `2024-03-0${n} 10:00,${evil}${n % 2},A,200,${n > 1 ? evil : "x"}\n`);
+  const page = await report({ [`${evil}.csv`]: `Date,Card,Merchant,Amount,${evil}\n${rows.join("")}` }, ["--html"]);
+  assertNotMatch(page, /<img/);
+  assertMatch(page, /<li>Column .*&#60;img.*<dd>&#60;img.*on 2 cards: &#60;img/s);
+});
+
+Deno.test("the page and the text show only the last four digits of a card number", async () => {
+  const cards = ["41111111113", "4111 1111 1111 2222", "4111-1111-1111-1111-333", "4111.1111.1111.4444", "1234567890"];
+  const shown = ["…1113", "…2222", "…1333", "…4444", "1234567890"];
+  for (const [n, card] of cards.entries()) {
+    const files = { "4111111111119999.csv": `${HEAD}2024-03-09 10:00,${card},A,200,\n2024-03-09 10:00,7,A,2,` };
+    for (const text of [await report(files), await report(files, ["--html"])]) {
+      assertStringIncludes(text, `on 1 card: ${shown[n]} (1)`);
+      assertNotMatch(text.replace(/<svg.*<\/svg>/s, ""), /4111/);
+    }
+    assertStringIncludes(await report(files, ["--changes"]), card);
+  }
+});
+
+Deno.test("the text fits 80 columns, with long names and vast sums", async () => {
+  const name = "x".repeat(60);
+  const rows = [1, 2, 3, 4].map((n) => `2024-03-0${n} 10:00,${"c".repeat(90) + n},A,40000000000000,${n % 2}\n`).join(
+    "",
+  );
+  const files = { [`${name}-${name}.csv`]: HEAD + rows, "b.csv": HEAD + rows };
+  const text = await report(files, ["--sweep", name], `rules: [{violation: ${name}, max-total: 5, per: year}]`);
+  assertEquals(text.split("\n").filter((line) => line.length > 80), []);
+});
+
+Deno.test("money is written as people write it", () => {
+  assertEquals(
+    [money(104510, 2), money(5n, 2), money(-5n, 3), money(1045, 0), money(0, 2)],
+    ["1,045.10", "0.05", "-0.005", "1,045", "0.00"],
+  );
+});
