@@ -59,8 +59,8 @@ export class Ledger {
     if (typeof id === "object") return false;
     const old = this.account(id);
     const { account } = authorize(old, operation, this.rules);
-    const listLength = (account?: Account): number => account?.denyList?.names.join().length ?? 0;
-    return account?.history.added !== old?.history.added || listLength(account) > listLength(old);
+    const listsLength = (of?: Account): number => [of?.denyList?.names, ...of?.controls ?? []].join().length;
+    return account?.history.added !== old?.history.added || listsLength(account) > listsLength(old);
   }
 }
 

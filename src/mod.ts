@@ -12,7 +12,7 @@ export { builtInRules } from "./core/rules.ts";
 export type { Account } from "./core/account.ts";
 export type { Decision } from "./core/decision.ts";
 export type { Invalid, Operation, Transaction } from "./core/operation.ts";
-export type { Reason, Rule } from "./core/rule.ts";
+export type { Allowance, Reason, Rule } from "./core/rule.ts";
 export { windowRule } from "./core/window_rule.ts";
 export { Ledger } from "./ledger.ts";
 export { parsePolicy } from "./extras/policy/parse_policy.ts";

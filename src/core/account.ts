@@ -1,5 +1,5 @@
 import { EMPTY_HISTORY, type History } from "./history/history.ts";
-import type { Creation, Id, Settings, Update } from "./operation.ts";
+import type { Controls, Creation, Id, Settings, Update } from "./operation.ts";
 
 /** An account at one moment. It never changes: a decision gives the next one. */
 export interface Account extends Settings {
@@ -11,17 +11,26 @@ export interface Account extends Settings {
   readonly transactionCount: number;
   /** Whether answers spell its keys in camelCase. */
   readonly camelCase: boolean;
+  /** Sorted by name, and never empty. */
+  readonly controls?: Controls;
   /** What window rules and retries are judged on. Rules read it with `approvedBetween`. */
   readonly history: History;
 }
 
 export function createAccount(creation: Creation): Account {
   const { accountId: id, activeCard, availableLimit, allowListed, denyList, camelCase } = creation;
+  const controls = withControls(undefined, creation);
   const history = EMPTY_HISTORY;
-  return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount: 0, history };
+  return { id, activeCard, availableLimit, allowListed, denyList, controls, camelCase, transactionCount: 0, history };
 }
 
 export function updateAccount(account: Account, update: Update): Account {
   const { activeCard = account.activeCard, allowListed = account.allowListed, denyList = account.denyList } = update;
-  return { ...account, activeCard, allowListed, denyList };
+  return { ...account, activeCard, allowListed, denyList, controls: withControls(account.controls, update) };
+}
+
+function withControls(old: Controls | undefined, { controls }: Creation | Update): Controls | undefined {
+  if (!controls || "error" in controls) return old;
+  const kept = [...new Map([...old ?? [], ...controls])].filter(([, value]) => value !== null);
+  return kept.length > 0 ? new Map(kept.sort(([a], [b]) => a < b ? -1 : 1)) : undefined;
 }

@@ -1,7 +1,8 @@
 import { type Account, createAccount, updateAccount } from "./account.ts";
+import { admit } from "./admit.ts";
 import { book, checkDuplicateOrTooOld, reverse, settle } from "./bookkeeping.ts";
 import { approve, type Decision, decline } from "./decision.ts";
-import { withDeclaredFields } from "./declared_fields.ts";
+import { isTooOld } from "./history/history.ts";
 import type { Id, Operation, Transaction } from "./operation.ts";
 import type { Rule } from "./rule.ts";
 
@@ -30,8 +31,8 @@ export function authorize(
   rules: readonly Rule[],
   explain = false,
 ): Decision {
-  const operation = withDeclaredFields(given, rules);
-  // A declared custom field with a bad value makes the operation invalid, and the decision then carries its `error`.
+  const operation = admit(given, rules);
+  // A bad custom field or control makes the operation invalid, and the decision then carries its `error`.
   if ("error" in operation) return { ...decline(account, "invalid-operation"), ...operation };
   if (operation.kind === "account") {
     return account ? decline(account, "account-already-initialized") : approve(createAccount(operation));
@@ -50,6 +51,8 @@ export function authorize(
       return reverse(account, operation, rules);
     case "update":
       return approve(updateAccount(account, operation));
+    case "inquiry":
+      return inquire(account, operation.timeMs, rules);
   }
 }
 
@@ -68,6 +71,12 @@ function judge(account: Account, transaction: Transaction, rules: readonly Rule[
 
   const decision = book(account, transaction, rules);
   return decision.violations.length === 0 ? { ...decision, shadow, reasons } : decision;
+}
+
+function inquire(account: Account, timeMs: number, rules: readonly Rule[]): Decision {
+  if (isTooOld(account.history, timeMs, rules)) return decline(account, "transaction-too-old");
+  const allowances = rules.filter((rule) => !rule.shadow).flatMap((rule) => rule.allowance?.(account, timeMs) ?? []);
+  return { ...approve(account), allowances };
 }
 
 /** Rules may ask whose transaction it is, even if it named no account. */

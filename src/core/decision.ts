@@ -1,5 +1,5 @@
 import type { Account } from "./account.ts";
-import type { Reason } from "./rule.ts";
+import type { Allowance, Reason } from "./rule.ts";
 
 /** What came of an operation. With any violation, `account` is the one that went in. */
 export interface Decision {
@@ -11,6 +11,8 @@ export interface Decision {
   readonly shadow?: readonly string[];
   /** The figures behind each broken rule, if they were asked for. */
   readonly reasons?: readonly Reason[];
+  /** The answer to an inquiry. */
+  readonly allowances?: readonly Allowance[];
 }
 
 /** The violations that do not come from a rule. */

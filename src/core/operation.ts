@@ -8,6 +8,12 @@ export interface Settings {
   readonly denyList?: DenyList;
 }
 
+/**
+ * An account's own values for some rules, by the rule's name, as they were written. Only those rules look at a value.
+ * In an operation, `null` removes one.
+ */
+export type Controls = ReadonlyMap<string, unknown>;
+
 export interface DenyList {
   /** The merchants as they were written, which is how answers show them. */
   readonly names: readonly string[];
@@ -24,6 +30,8 @@ export interface Creation extends Settings {
   readonly activeCard: boolean;
   readonly availableLimit: number;
   readonly camelCase: boolean;
+  /** An error here counts only if some rule takes a control. */
+  readonly controls?: Controls | Invalid;
 }
 
 /** The fields of a transaction. Each has an entry in the table of src/json/fields.ts. */
@@ -94,10 +102,18 @@ export interface Reversal {
 export interface Update extends Settings {
   readonly kind: "update";
   readonly accountId?: Id;
+  readonly controls?: Creation["controls"];
+}
+
+/** Asks how much each cap still allows at a time. It changes nothing. */
+export interface Inquiry {
+  readonly kind: "inquiry";
+  readonly accountId?: Id;
+  readonly timeMs: number;
 }
 
 /** Anything that can be asked of an account. */
-export type Operation = Creation | Transaction | Settlement | Reversal | Credit | Debit | Update;
+export type Operation = Creation | Transaction | Settlement | Reversal | Credit | Debit | Update | Inquiry;
 
 /** What an account remembers, once it is approved. */
 export type Approval = Transaction | Credit | Debit;

@@ -1,6 +1,6 @@
 import type { Account } from "./account.ts";
 import type { Grouping } from "./history/history.ts";
-import type { Transaction } from "./operation.ts";
+import type { Controls, Invalid, Transaction } from "./operation.ts";
 
 /** A name, and a pure function that says whether a transaction breaks it. */
 export interface Rule {
@@ -16,6 +16,19 @@ export interface Rule {
   readonly shadow?: boolean;
   /** Set by `windowRule`, so that a busy account can keep an index for the rule. */
   readonly grouping?: Grouping;
+  /** What the rule still allows at a time, if it has one figure for that. Called only for an inquiry. */
+  readonly allowance?: (account: Account, timeMs: number) => Allowance | undefined;
+  /** Set on a policy's rule that takes a control. It checks an operation's controls against all the rules in force. */
+  readonly checkControls?: (controls: Controls, rules: readonly Rule[]) => Invalid | undefined;
+}
+
+/** How much of a cap is left. */
+export interface Allowance {
+  readonly violation: string;
+  readonly limit: number;
+  readonly left: number;
+  /** When the next calendar period starts. */
+  readonly resetsAtMs?: number;
 }
 
 /** Why a rule was broken. */

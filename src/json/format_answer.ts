@@ -1,7 +1,7 @@
 import type { Account } from "../core/account.ts";
 import type { Decision } from "../core/decision.ts";
-import type { Invalid, Operation } from "../core/operation.ts";
-import type { Reason } from "../core/rule.ts";
+import type { Controls, Invalid, Operation } from "../core/operation.ts";
+import type { Allowance, Reason } from "../core/rule.ts";
 import { quote } from "./quote.ts";
 
 // Keys and values are joined beforehand, because each concatenation in an answer takes time.
@@ -18,8 +18,8 @@ const CAMEL_CASE = {
   denyList: ', "denyList": ',
 };
 
-/** A deny list is in every answer for its account and may run to a megabyte, so it is formatted only once. */
-const denyLists = new WeakMap<readonly string[], string>();
+/** A deny list and controls are in every answer for their account and may run to megabytes, so each is formatted once. */
+const formatted = new WeakMap<object, string>();
 
 /**
  * Gives the answer to an operation as one line of JSON, with its line end. It shows the account's id if the operation
@@ -50,27 +50,40 @@ export function formatError({ error }: Invalid, line?: number): string {
   return line === undefined ? error : `line ${line}: ${error}`;
 }
 
-export function formatDecision({ account, violations, replayed, shadow, reasons }: Decision, showId: boolean): string {
+export function formatDecision(decision: Decision, showId: boolean): string {
+  const { account, violations, replayed, shadow, reasons, allowances } = decision;
   let text = `{"account": {${account ? formatAccount(account, showId) : ""}}, "violations": ${formatList(violations)}`;
   if (replayed) text += ', "replayed": true';
   if (shadow) text += `, "shadow": ${formatList(shadow)}`;
   if (reasons) text += `, "reasons": [${reasons.map(formatReason).join(", ")}]`;
+  if (allowances) text += `, "allowances": [${allowances.map(formatAllowance).join(", ")}]`;
   return text + "}\n";
 }
 
 function formatAccount(account: Account, showId: boolean): string {
-  const { id, activeCard, availableLimit, allowListed, denyList } = account;
+  const { id, activeCard, availableLimit, allowListed, denyList, controls } = account;
   const keys = account.camelCase ? CAMEL_CASE : KEBAB_CASE;
   let text = showId && id !== undefined ? `"id": ${quote(id)}, ` : "";
   text += (activeCard ? keys.active : keys.inactive) + availableLimit;
   if (allowListed !== undefined) text += keys.allowListed + allowListed;
-  if (denyList) text += keys.denyList + formatDenyList(denyList.names);
+  if (denyList) text += keys.denyList + formatOnce(denyList.names, formatList);
+  if (controls) text += `, "controls": ${formatOnce(controls, formatControls)}`;
   return text;
 }
 
-function formatDenyList(names: readonly string[]): string {
-  if (!denyLists.has(names)) denyLists.set(names, formatList(names));
-  return denyLists.get(names)!;
+function formatOnce<T extends object>(value: T, format: (value: T) => string): string {
+  if (!formatted.has(value)) formatted.set(value, format(value));
+  return formatted.get(value)!;
+}
+
+export function formatControls(controls: Controls): string {
+  const format = (value: unknown): string => Array.isArray(value) ? formatList(value) : quote(value);
+  return `{${Array.from(controls, ([name, value]) => `${quote(name)}: ${format(value)}`).join(", ")}}`;
+}
+
+function formatAllowance({ violation, limit, left, resetsAtMs }: Allowance): string {
+  const resets = resetsAtMs === undefined ? "" : `, "resets-at": "${new Date(resetsAtMs).toISOString()}"`;
+  return `{"violation": ${quote(violation)}, "limit": ${limit}, "left": ${left}${resets}}`;
 }
 
 function formatReason({ violation, observed, limit, retryAtMs }: Reason): string {

@@ -1,7 +1,7 @@
 // How each operation is written, which is called its form: the key that names it, and its fields.
-import type { Creation, Credit, Operation, Reversal, Settings, Update } from "../core/operation.ts";
+import type { Creation, Credit, Inquiry, Operation, Reversal, Settings, Update } from "../core/operation.ts";
 import { type Field, FIELDS, listOf, type NamedField, type Table } from "./fields.ts";
-import { BOOLEAN, DENY_LIST, LIMIT } from "./values.ts";
+import { BOOLEAN, CONTROLS, CONTROLS_OR_ERROR, DENY_LIST, LIMIT } from "./values.ts";
 
 interface Definition {
   readonly key: string;
@@ -12,8 +12,8 @@ interface Definition {
   readonly allowsUnknownKeys?: boolean;
   /** Keys inside it that are allowed, but not read. */
   readonly ignores?: readonly string[];
-  /** Its key is also a common word in payment records, so it is ignored where another operation is present. */
-  readonly ignoredBesideAnother?: boolean;
+  /** Some keys are also common words in payment records. Such a key is ignored beside one of a higher precedence. */
+  readonly precedence?: -1 | -2;
   /** It is written without an object of fields, as in `{"deny-list": ["Casino"]}`. */
   readonly isShorthand?: boolean;
 }
@@ -28,6 +28,7 @@ type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
 
 const { accountId, merchant, amount, timeMs } = FIELDS;
 const transactionId = { ...FIELDS.transactionId, absent: "never" } as const;
+const controls = { key: "controls", value: CONTROLS, absent: "if null" } as const;
 const movement: FieldsOf<Credit> = { accountId, transactionId, amount, timeMs };
 
 const SETTINGS: Table<Settings> = {
@@ -46,11 +47,12 @@ const DEFINITIONS: readonly Definition[] = [
       availableLimit: { key: "available-limit", value: LIMIT, absent: "never" },
       allowListed: SETTINGS.allowListed,
       denyList: SETTINGS.denyList,
+      controls: { ...controls, value: CONTROLS_OR_ERROR },
     } satisfies FieldsOf<Creation>,
     allowsUnknownKeys: true,
   },
   { key: "transaction", kind: "transaction", fields: FIELDS, allowsUnknownKeys: true },
-  { key: "update", kind: "update", fields: { accountId, ...SETTINGS } satisfies FieldsOf<Update> },
+  { key: "update", kind: "update", fields: { accountId, ...SETTINGS, controls } satisfies FieldsOf<Update> },
   {
     key: "allow-list",
     kind: "update",
@@ -63,7 +65,7 @@ const DEFINITIONS: readonly Definition[] = [
     isShorthand: true,
   },
   { key: "credit", kind: "credit", fields: movement },
-  { key: "debit", kind: "debit", fields: movement, ignoredBesideAnother: true },
+  { key: "debit", kind: "debit", fields: movement, precedence: -1 },
   {
     key: "settlement",
     kind: "settlement",
@@ -75,7 +77,7 @@ const DEFINITIONS: readonly Definition[] = [
       timeMs: { ...timeMs, absent: "if null or blank" },
     },
     allowsUnknownKeys: true,
-    ignoredBesideAnother: true,
+    precedence: -1,
   },
   {
     key: "reversal",
@@ -87,6 +89,7 @@ const DEFINITIONS: readonly Definition[] = [
     } satisfies FieldsOf<Reversal>,
     ignores: ["merchant", "time"],
   },
+  { key: "inquiry", kind: "inquiry", fields: { accountId, timeMs } satisfies FieldsOf<Inquiry>, precedence: -2 },
 ];
 
 export const FORMS: readonly Form[] = DEFINITIONS.map((definition) => {

@@ -47,5 +47,6 @@ function isAbsent(json: unknown, { absent }: Field): boolean {
 
 /** The ids `7` and `"7"` are the same. */
 function asText(value: unknown): string {
+  if (value instanceof Map) return JSON.stringify([...value]);
   return typeof value === "object" ? JSON.stringify(value) : String(value);
 }

@@ -44,7 +44,10 @@ export function readOperation(json: unknown, readCustom?: CustomFieldReader): Op
 
   if (form.kind === "account") operation.camelCase = "activeCard" in body || "ActiveCard" in body;
   if (form.kind === "update" && Object.keys(operation).every((key) => key === "kind" || key === "accountId")) {
-    return { error: "update must set active-card, allow-listed or deny-list, got none of them" };
+    return { error: "update must set active-card, allow-listed, deny-list or controls, got none of them" };
+  }
+  if ((form.kind === "account" || form.kind === "update") && json.controls != null) {
+    operation.controls ??= { error: `controls must be inside an account or an update, got them beside ${form.key}` };
   }
   if (form.kind === "transaction" || form.kind === "settlement") {
     const loose = looseOf(operation);
@@ -62,8 +65,9 @@ function operationKeyOf(json: JsonObject): string | Invalid {
   const names = Object.keys(json).filter(formOf);
   if (names.length === 1) return names[0]!;
   const given = names.filter((key) => json[key] !== null);
-  const certain = given.filter((key) => !formOf(key)!.ignoredBesideAnother);
-  const [first = names[0], second] = certain.length > 0 ? certain : given;
+  const precedences = given.map((key) => formOf(key)!.precedence ?? 0);
+  const highest = precedences.reduce((a, b) => Math.max(a, b), -Infinity);
+  const [first = names[0], second] = given.filter((_, index) => precedences[index] === highest);
   if (second !== undefined) return { error: `expected one operation, got ${excerpt([first, second])}` };
   if (first !== undefined) return first;
   const known = FORMS.map((form) => form.key).join(", ");

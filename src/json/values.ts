@@ -1,5 +1,5 @@
-import type { DenyList, Id } from "../core/operation.ts";
-import { RoundedNumber } from "./parse_json.ts";
+import type { Controls, DenyList, Id, Invalid } from "../core/operation.ts";
+import { isObject, RoundedNumber, showJson } from "./parse_json.ts";
 import { formatTime, parseTime } from "./time.ts";
 
 /** A kind of value. */
@@ -19,7 +19,7 @@ export interface Value<T> {
 }
 
 export const MAX_CHARACTERS = 1024;
-const MAX_DENIED = 1000;
+export const MAX_LIST_LENGTH = 1000;
 const MAY_COMBINE = /[\u0300-\uffff]/;
 const BLANKS = /[\s\x85\u180e\u200b]+/g;
 const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
@@ -85,14 +85,28 @@ export const COUNTRY: Value<string> = {
 
 export const DENY_LIST: Value<DenyList> = {
   expected: "a list of at most 1,000 merchants, each a name of 1 to 1,024 characters",
-  schema: { type: "array", items: TEXT_SCHEMA, maxItems: MAX_DENIED },
+  schema: { type: "array", items: TEXT_SCHEMA, maxItems: MAX_LIST_LENGTH },
   read(json) {
-    if (!Array.isArray(json) || json.length > MAX_DENIED || !json.every(NAME.read)) return undefined;
+    if (!Array.isArray(json) || json.length > MAX_LIST_LENGTH || !json.every(NAME.read)) return undefined;
     const merchants = new Set(json.map(foldName));
     const loose = new Set(merchants.values().map(loosenName));
     return { names: json, merchants, loose: merchants.isSubsetOf(loose) ? undefined : loose };
   },
   write: (list) => list.names,
+};
+
+/** The rules that take the controls check their names and values. */
+export const CONTROLS: Value<Controls> = {
+  expected: "an object with a value for each rule's name",
+  schema: { type: "object" },
+  read: (json) => isObject(json) ? new Map(Object.entries(json)) : undefined,
+  write: (controls) => Object.fromEntries(controls),
+};
+
+/** An `account` may have keys of its own, so anything else than controls is an error only under rules that take one. */
+export const CONTROLS_OR_ERROR: Value<Controls | Invalid> = {
+  ...CONTROLS,
+  read: (json) => CONTROLS.read(json) ?? { error: `controls must be ${CONTROLS.expected}, got ${showJson(json)}` },
 };
 
 export function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): Value<number> {

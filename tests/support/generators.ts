@@ -1,6 +1,6 @@
 // Seeded random streams of valid operations, with times crowded onto the edges that matter.
 import fc from "fast-check";
-import { at, DAY, MINUTE, START } from "./operations.ts";
+import { account, at, DAY, MINUTE, START } from "./operations.ts";
 
 const seed = Number(Deno.env.get("SEED") ?? 20_240_309);
 
@@ -57,7 +57,24 @@ export const PACES = {
   crowded: fc.oneof(often(20, fc.constantFrom(0, 1, 1000, 2000, -1000)), often(1, around(2 * MINUTE, -2 * MINUTE))),
 };
 
-function operation(idCount) {
+const ownLimit = (...values) =>
+  fc.oneof(often(12, fc.constantFrom(...values, null)), often(1, fc.constantFrom(-1, [])));
+const ownList = (...items) => fc.oneof(often(9, fc.subarray(items)), often(3, fc.constant(null)), often(1, fc.nat(1)));
+
+/** Values for the rules of `policyWithControls`. A few are of the wrong kind, or have no rule. */
+const controls = fc.record({
+  "own-count": ownLimit(0, 2, "5"),
+  "own-total": ownLimit(10, 13, 2000),
+  "own-amount": ownLimit(2, 10),
+  "own-distinct": ownLimit(0, 1, 2),
+  "own-merchants": ownList("café", "Al’s Kiosk", "Fuel"),
+  "own-categories": ownList("0742", 7995),
+  "own-countries": ownList("br", "076"),
+  "own-channels": ownList("Atm", true),
+  gone: fc.constantFrom(null, null, 1),
+}).chain((all) => fc.subarray(Object.entries(all), { maxLength: 3 }).map(Object.fromEntries));
+
+function operation(idCount, withControls) {
   const id = fc.integer({ min: 0, max: idCount }).chain((n) => fc.constantFrom(n, String(n)));
   const amount = fc.oneof(often(9, fc.constantFrom(1, 2, 10)), often(1, fc.integer({ min: 1, max: 2000 })));
   const transaction = fc.record({
@@ -90,12 +107,21 @@ function operation(idCount) {
     often(1, fc.record({ "allow-list": fc.record({ active: fc.constantFrom(true, true, false) }) })),
     often(1, fc.record({ "deny-list": denyList })),
     often(1, fc.constant({ account: { "active-card": true, "available-limit": 500 } })),
+    often(withControls ? 10 : 0, fc.record({ update: fc.record({ controls }) })),
+    often(withControls ? 1 : 0, controls.map((controls) => account(500, { controls }))),
+    often(withControls ? 8 : 0, fc.constant({ inquiry: {} })),
   );
 }
 
 /** `ids` are the accounts' ids, `undefined` for none. The first exists from the start; `again` repeats an operation. */
-export function streams({ pace = PACES.edges, ids = [undefined], length = 60, withIds = true, startMs = START } = {}) {
-  const steps = many(fc.tuple(operation(length / 2), pace, fc.constantFrom(...ids), fc.boolean()), length / 4, length);
+export function streams(
+  { pace = PACES.edges, ids = [undefined], length = 60, withIds = true, withControls = false, startMs = START } = {},
+) {
+  const steps = many(
+    fc.tuple(operation(length / 2, withControls), pace, fc.constantFrom(...ids), fc.boolean()),
+    length / 4,
+    length,
+  );
   const start = fc.record({
     "active-card": fc.constant(true),
     "available-limit": fc.constantFrom(30, 100_000, 100_000, 2 ** 53 - 3),
@@ -106,7 +132,8 @@ export function streams({ pace = PACES.edges, ids = [undefined], length = 60, wi
     let ms = startMs - START;
     for (const [step, stepMs, id, beside] of steps) {
       const [[kind, body]] = Object.entries(step);
-      const time = "amount" in Object(body) && kind !== "reversal" ? at(ms += stepMs) : undefined;
+      const hasTime = kind === "inquiry" || ("amount" in Object(body) && kind !== "reversal");
+      const time = hasTime ? at(ms += stepMs) : undefined;
       if (kind === "again") stream.push(stream.at(-body) ?? stream[0]);
       else if (kind === "account") stream.push({ account: { id, ...body } });
       else if (kind === "deny-list") stream.push({ "account-id": id, ...step });
@@ -139,6 +166,7 @@ const windowKeys = {
   same: maybe(fc.subarray(["merchant", "amount", "mcc", "country", "channel"], { maxLength: 2 })),
 };
 const periodKeys = { per: fc.constantFrom("day", "day", "week", "month", "year"), same: windowKeys.same };
+const of = fc.constantFrom("merchant", "merchant", "amount", "mcc", "country", "channel");
 const anyRuleKeys = {
   when: rarely(conditions),
   unless: rarely(conditions),
@@ -153,6 +181,8 @@ export const rule = fc.oneof(
   fc.record({ "max-total": fc.constantFrom(10, 13, 30, 2000), ...windowKeys, ...anyRuleKeys }),
   fc.record({ "max-count": fc.constantFrom(0, 1, 2, 5), ...periodKeys, ...anyRuleKeys }),
   fc.record({ "max-total": fc.constantFrom(10, 13, 30), ...periodKeys, ...anyRuleKeys }),
+  fc.record({ "max-distinct": fc.constantFrom(0, 1, 2, 3), of, ...windowKeys, ...anyRuleKeys }),
+  fc.record({ "max-distinct": fc.constantFrom(1, 2), of, ...periodKeys, ...anyRuleKeys }),
   fc.record({ "max-amount": fc.constantFrom(2, 10), ...anyRuleKeys }),
   fc.record({ ...anyRuleKeys, deny: fc.constant(true), when: conditions }),
 ).map((keys) => JSON.parse(JSON.stringify(keys)));
@@ -187,6 +217,36 @@ export const policy = fc.tuple(
   return JSON.parse(JSON.stringify({ "time-zone": zone, fields: ["channel", "riskScore"], rules }));
 });
 
+const ownCap = (key, keys, ...limits) =>
+  fc.record({
+    [key]: fc.constantFrom(...limits, "unlimited"),
+    "per-account": fc.constant(true),
+    ...keys,
+    ...anyRuleKeys,
+  });
+const ownWindowCap = (key, keys, ...limits) =>
+  fc.oneof(...[windowKeys, periodKeys].map((window) => ownCap(key, { ...window, ...keys }, ...limits)));
+const listRule = (field) =>
+  fc.oneof(...["allow-only", "block"].map((key) => fc.record({ [key]: fc.constant(field), ...anyRuleKeys })));
+
+/** A policy with most of the rules that take the controls in `streams({ withControls })`. */
+export const policyWithControls = fc.tuple(
+  policy,
+  fc.record({
+    "own-count": ownWindowCap("max-count", {}, 1, 5),
+    "own-total": ownWindowCap("max-total", {}, 30, 2000),
+    "own-amount": ownCap("max-amount", {}, 10),
+    "own-distinct": ownWindowCap("max-distinct", { of }, 1, 2),
+    "own-merchants": listRule("merchant"),
+    "own-categories": listRule("mcc"),
+    "own-countries": listRule("country"),
+    "own-channels": listRule("channel"),
+  }),
+).map(([policy, own]) => {
+  const rules = Object.entries(own).map(([violation, keys]) => ({ violation, ...keys }));
+  return JSON.parse(JSON.stringify({ ...policy, rules: [...policy.rules.slice(-1), ...rules] }));
+});
+
 export const ODD_IDS = ["__proto__", "a/b", "ü", 'say "hi"', "..", ".", "100%", "a b?c#d", 7];
 
 export const anyStream = fc.oneof(
@@ -195,4 +255,11 @@ export const anyStream = fc.oneof(
   streams({ pace: PACES.weeks, length: 120 }),
   streams({ ids: [7, "7", "__proto__", "late"] }),
   streams({ ids: ["only", undefined] }),
+);
+
+export const streamWithControls = fc.oneof(
+  streams({ withControls: true, length: 100 }),
+  streams({ withControls: true, length: 120, pace: PACES.days, withIds: false }),
+  streams({ withControls: true, length: 160, pace: PACES.crowded }),
+  streams({ withControls: true, length: 100, pace: PACES.hours, ids: [7, "7", "late"] }),
 );

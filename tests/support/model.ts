@@ -70,33 +70,88 @@ function applies(rule, purchase) {
   return (!rule.when || matches(rule.when)) && !(rule.unless && matches(rule.unless));
 }
 
+/** The count, the total or the number of different values of some purchases. */
+function measure(rule, purchases) {
+  if (rule.of) return new Set(purchases.map((p) => comparable(rule.of, p[rule.of]))).size;
+  return purchases.reduce((sum, { total }) => sum + ("max-count" in rule ? Math.sign(total) : total), 0);
+}
+
 /** Tries every window that ends at the purchase or at a later approval. */
 function fullest(rule, counted, purchase) {
   const all = [...counted, purchase];
   const ends = all.map(({ ms }) => ms).filter((ms) => ms >= purchase.ms && ms <= purchase.ms + length(rule));
-  const weight = ({ total }) => "max-count" in rule ? 1 : total;
   if (rule.per) {
     const period = ({ ms }) => local(ms, rule.zone)[rule.per];
-    return all.filter((p) => period(p) === period(purchase)).reduce((sum, p) => sum + weight(p), 0);
+    return measure(rule, all.filter((p) => period(p) === period(purchase)));
   }
   const from = ends.map((end) => end - length(rule));
-  return Math.max(
-    ...ends.map((end, n) => all.reduce((sum, p) => p.ms >= from[n] && p.ms <= end ? sum + weight(p) : sum, 0)),
+  return Math.max(...ends.map((end, n) => measure(rule, all.filter(({ ms }) => ms >= from[n] && ms <= end))));
+}
+
+const controlOf = (state, { violation }) => state.settings.controls?.[violation];
+const isSkipped = (rule, state) => rule["skip-allow-listed"] && state.settings["allow-listed"];
+
+function limitOf(rule, state) {
+  const limit = (rule["per-account"] ? controlOf(state, rule) : undefined) ??
+    rule["max-amount"] ?? rule["max-count"] ?? rule["max-total"] ?? rule["max-distinct"];
+  return limit === "unlimited" ? Infinity : Number(limit);
+}
+
+const countedBy = (rule, state) =>
+  state.approvals.filter((earlier) => earlier.kind === "transaction" && earlier.total > 0 && applies(rule, earlier));
+
+function inquire(state, ms, rules) {
+  if (isTooOld(state, ms, rules)) return { violations: ["transaction-too-old"] };
+  const caps = rules.filter((rule) =>
+    ("max-count" in rule || "max-total" in rule) && limitOf(rule, state) < Infinity && !rule.same?.length &&
+    !rule.shadow && !isSkipped(rule, state)
   );
+  const allowances = caps.map((rule) => ({
+    violation: rule.violation,
+    limit: limitOf(rule, state),
+    left: Math.max(0, limitOf(rule, state) - fullest(rule, countedBy(rule, state), { ms, total: 0 })),
+    ...(rule.per && { "resets-at": new Date(startOfNext(rule, ms)).toISOString() }),
+  }));
+  return { allowances };
+}
+
+const takesList = (rule) => "allow-only" in rule || "block" in rule;
+const takesControl = (rule) => takesList(rule) || rule["per-account"];
+
+function areValid(controls, rules) {
+  return Object.entries(controls).every(([name, value]) =>
+    value === null ||
+    rules.some((rule) =>
+      rule.violation === name && takesControl(rule) &&
+      (Array.isArray(value) ? takesList(rule) : !takesList(rule) && value >= 0)
+    )
+  );
+}
+
+function setControls({ settings }, changes) {
+  settings.controls = { ...settings.controls, ...changes };
+  for (const name in changes) if (changes[name] === null) delete settings.controls[name];
+  if (Object.keys(settings.controls).length === 0) delete settings.controls;
 }
 
 /** The reason for which a rule is broken, or nothing. */
 function judge(rule, state, purchase, explain) {
   const { violation } = rule;
   if (rule.test) return rule.test(state, purchase) && { violation, ...rule.figures?.(state, purchase) };
-  if (!applies(rule, purchase) || (rule["skip-allow-listed"] && state.settings["allow-listed"])) return undefined;
+  if (!applies(rule, purchase) || isSkipped(rule, state)) return undefined;
   if (rule.deny) return { violation };
-  const limit = rule["max-amount"] ?? rule["max-count"] ?? rule["max-total"];
+  if (takesList(rule)) {
+    const field = rule.block ?? rule["allow-only"];
+    const isListed = controlOf(state, rule)?.some((item) => fitsItem(field, item, purchase[field]));
+    return isListed === "block" in rule && { violation };
+  }
+  const limit = limitOf(rule, state);
   if ("max-amount" in rule) return purchase.amount > limit && { violation, observed: purchase.amount, limit };
 
-  const counted = state.approvals.filter((earlier) =>
-    earlier.kind === "transaction" && earlier.total > 0 && applies(rule, earlier) &&
-    (rule.same ?? []).every((field) => equal(field, earlier[field], purchase[field]))
+  const hasField = (p) => !rule.of || comparable(rule.of, p[rule.of]) !== undefined;
+  if (!hasField(purchase)) return undefined;
+  const counted = countedBy(rule, state).filter((earlier) =>
+    hasField(earlier) && (rule.same ?? []).every((field) => equal(field, earlier[field], purchase[field]))
   );
   const observed = fullest(rule, counted, purchase);
   if (observed <= limit) return undefined;
@@ -137,6 +192,11 @@ function remember(state, entry, longest) {
   state.approvals = state.approvals.filter(({ ms }) => earliest - ms <= days * UNITS.d + longest);
 }
 
+function isTooOld(state, timeMs, rules) {
+  const forgotten = new Set(state.all).difference(new Set(state.approvals));
+  return forgotten.values().some(({ ms }) => timeMs <= ms + Math.max(0, ...rules.map(length)));
+}
+
 const fits = (limit, change) => BigInt(limit) + BigInt(change) <= MAX && BigInt(limit) + BigInt(change) >= -MAX;
 
 function moveMoney(state, kind, body, rules, explain, isJudged = kind === "transaction") {
@@ -150,8 +210,7 @@ function moveMoney(state, kind, body, rules, explain, isJudged = kind === "trans
     if (!alike) return { violations: ["transaction-id-reused"] };
     return earlier.total === 0 ? { violations: ["transaction-reversed"] } : { replayed: true };
   }
-  const forgotten = new Set(state.all).difference(new Set(state.approvals));
-  if (forgotten.values().some(({ ms }) => entry.ms <= ms + longest)) return { violations: ["transaction-too-old"] };
+  if (isTooOld(state, entry.ms, rules)) return { violations: ["transaction-too-old"] };
   const change = kind === "credit" ? entry.amount : -entry.amount;
   if (!isJudged && !fits(state.limit, change)) return { violations: ["limit-overflow"] };
 
@@ -203,6 +262,9 @@ export function modelAnswers(operations, policy = { rules: [] }, explain = false
       state = states[0];
     }
 
+    const controls = (kind === "account" && !rules.some(takesControl) ? undefined : body.controls) ?? {};
+    if (!areValid(controls, rules)) return { account: {}, violations: ["invalid-operation"] };
+
     let outcome;
     const settings = Object.fromEntries(
       ["active-card", "allow-listed", "deny-list"].filter((key) => key in body).map((key) => [key, body[key]]),
@@ -215,7 +277,9 @@ export function modelAnswers(operations, policy = { rules: [] }, explain = false
     else if (kind === "allow-list") state.settings["allow-listed"] = body.active;
     else if (kind === "deny-list") state.settings["deny-list"] = body;
     else if (kind === "reversal" || kind === "settlement") outcome = changeTotal(state, kind, body, rules);
+    else if (kind === "inquiry") outcome = inquire(state, Date.parse(body.time), rules);
     else outcome = moveMoney(state, kind, body, rules, explain);
+    if (!outcome) setControls(state, controls);
 
     const account = { ...(id !== undefined && { id: state.id }), "available-limit": state.limit, ...state.settings };
     return { account, violations: [], ...outcome };

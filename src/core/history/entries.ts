@@ -25,9 +25,10 @@ interface Index {
 export interface Grouping {
   /** Tells it from every other grouping, even from that of an earlier policy's rule with the same name. */
   readonly id: object;
-  /** Names the group of a transaction. Gives nothing for one that is not counted. */
-  readonly keyOf: (transaction: Transaction) => string | undefined;
-  /** Whether two transactions have the same key. This is quicker than making the keys. */
+  readonly isCounted: (transaction: Transaction) => boolean;
+  /** Names the group of a transaction. */
+  readonly keyOf: (transaction: Transaction) => string;
+  /** Whether an earlier transaction is counted, and has the same key. This is quicker than making the keys. */
   readonly matches: (earlier: Transaction, transaction: Transaction) => boolean;
 }
 
@@ -93,7 +94,7 @@ export function tallyOf(
   if (!grouping) return (fromMs, toMs) => sum(entries.byTime, fromMs, toMs, measure);
   const index = entries.indexes.find(({ id }) => id === grouping.id);
   if (index) {
-    const group = get(index.byGroup, grouping.keyOf(transaction) ?? "");
+    const group = get(index.byGroup, grouping.keyOf(transaction));
     return (fromMs, toMs) => sum(group, fromMs, toMs, measure);
   }
   const isInGroup = ({ approval }: Entry): boolean =>
@@ -128,7 +129,8 @@ function changeIndexes(
 }
 
 function changeIndex(index: Index, entry: Entry, change: Change, grouping: Grouping): Index {
-  const key = entry.approval.kind === "transaction" ? grouping.keyOf(entry.approval) : undefined;
-  if (key === undefined) return index;
+  const { approval } = entry;
+  if (approval.kind !== "transaction" || !grouping.isCounted(approval)) return index;
+  const key = grouping.keyOf(approval);
   return { id: index.id, byGroup: set(index.byGroup, key, change(get(index.byGroup, key), entry)) };
 }

@@ -58,9 +58,10 @@ export class Backtest {
   fraud: Sum | undefined;
 
   constructor(baseline: readonly Rule[], policy: readonly Rule[], sweep?: Sweep<readonly Rule[]>) {
-    this.baseline = new Side(baseline);
-    this.policy = new Side(policy);
-    const start = ({ value, side }: Step<readonly Rule[]>): Step<Side> => ({ value, side: new Side(side) });
+    const sideOf = (rules: readonly Rule[]): Side => new Side(takingControlsOf([...policy, ...baseline], rules));
+    this.baseline = sideOf(baseline);
+    this.policy = sideOf(policy);
+    const start = ({ value, side }: Step<readonly Rule[]>): Step<Side> => ({ value, side: sideOf(side) });
     this.sweep = sweep && { ...sweep, steps: sweep.steps.map(start), own: sweep.own && start(sweep.own) };
     this.#swept = [...this.sweep?.steps ?? [], this.sweep?.own].flatMap((step) => step?.side ?? []);
   }
@@ -103,6 +104,12 @@ export class Backtest {
     }
     return { transaction: operation, isFraud, before, after, isChange };
   }
+}
+
+/** Makes rules accept the controls that any of `all` takes. A control has no effect on a side that lacks its rule. */
+function takingControlsOf(all: readonly Rule[], rules: readonly Rule[]): readonly Rule[] {
+  const check = all.find((rule) => rule.checkControls)?.checkControls;
+  return check ? rules.map((rule) => ({ ...rule, checkControls: (controls) => check(controls, all) })) : rules;
 }
 
 /** A field that only one side declares can be invalid on that side alone. */

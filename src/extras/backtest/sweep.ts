@@ -6,13 +6,12 @@ import { excerpt } from "../../json/quote.ts";
 import { LIMIT } from "../../json/values.ts";
 import { Ledger } from "../../ledger.ts";
 import { compile } from "../policy/compile.ts";
-import type { Policy } from "../policy/schema.ts";
+import { CAPS, type Policy } from "../policy/schema.ts";
 import type { Sweep } from "./backtest.ts";
 import { inForce, withChange } from "./variants.ts";
 
 const MAX_STEPS = 20;
 const [MIN_CHOSEN, MAX_CHOSEN] = [5, 10];
-const LIMIT_KEYS = ["max-count", "max-total", "max-amount"] as const;
 /** The shares of the purchases that the lowest and the highest chosen limit should decline. */
 const [HIGH_SHARE, LOW_SHARE] = [0.1, 0.001];
 /** 1, 2, 3 ... 10, 12, 15, 20, 25, 30, 40 ... */
@@ -35,13 +34,13 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
   if (texts && (texts.length > MAX_STEPS || texts.some(isBad))) {
     throw new Error(`--sweep needs a rule and up to 20 whole numbers, such as daily=20000,50000, got ${excerpt(text)}`);
   }
-  const limited = inForce(policy).filter((spec) => LIMIT_KEYS.some((key) => key in spec));
+  const limited = inForce(policy).filter((spec) => CAPS.some((key) => key in spec));
   const spec = limited.find((spec) => spec.violation === violation);
   if (!spec) {
     const names = limited.map((spec) => spec.violation).join(", ") || "none";
     throw new Error(`--sweep needs a rule in force that has a limit (${names}), got ${excerpt(violation)}`);
   }
-  const key = LIMIT_KEYS.find((key) => key in spec)!;
+  const key = CAPS.find((key) => key in spec)!;
   return {
     violation,
     isMoney: key === "max-total" || key === "max-amount",

@@ -1,7 +1,7 @@
 import type { Transaction } from "../../core/operation.ts";
 import { counted } from "../format_number.ts";
 import { parseDuration } from "../policy/duration.ts";
-import type { Policy, RuleSpec } from "../policy/schema.ts";
+import { CAPS, type Policy, type RuleSpec } from "../policy/schema.ts";
 import { subjectOf } from "../policy/subjects.ts";
 import { DAY_MS } from "../policy/zone.ts";
 import type { Backtest, Outcome } from "./backtest.ts";
@@ -15,11 +15,16 @@ const SHORTEST_PERIOD = { day: "1d", week: "7d", month: "28d", year: "365d" };
 export class Warnings {
   readonly #specs: readonly RuleSpec[];
   #unseen: { violation: string; key: string; read: (transaction: Transaction) => unknown }[];
+  /** The rules that do nothing without a control, and that have met none so far. */
+  #idle: string[];
 
   constructor(policies: readonly Policy[]) {
     this.#specs = policies.flatMap(inForce);
-    this.#unseen = this.#specs.flatMap(({ violation, same = [], when, unless }) =>
-      [...same, ...Object.keys({ ...when, ...unless })].map((key) => ({
+    const needsControl = (spec: RuleSpec): boolean =>
+      "allow-only" in spec || "block" in spec || CAPS.some((key) => spec[key] === "unlimited");
+    this.#idle = this.#specs.filter(needsControl).map((spec) => spec.violation);
+    this.#unseen = this.#specs.flatMap(({ violation, same = [], of = [], when, unless }) =>
+      same.concat(of, Object.keys({ ...when, ...unless })).map((key) => ({
         violation,
         key,
         read: subjectOf(key).reader("UTC"),
@@ -28,6 +33,8 @@ export class Warnings {
   }
 
   see({ transaction, before }: Outcome): void {
+    const controls = before.account?.controls;
+    if (controls) this.#idle = this.#idle.filter((violation) => !controls.has(violation));
     if (this.#unseen.length === 0) return;
     const withAccountId = { ...transaction, accountId: transaction.accountId ?? before.account?.id };
     this.#unseen = this.#unseen.filter(({ read }) => read(withAccountId) === undefined);
@@ -43,6 +50,9 @@ export class Warnings {
     const warnings = [
       ...lost ? [`${counted(lost, "transaction")} met no account, so no rule was tried there`] : [],
       ...this.#unseen.map(({ violation, key }) => `${violation} looks at ${key}, which came in no transaction`),
+      ...this.#idle.map((violation) =>
+        `${violation} holds only for cards with its control, and no purchase was on one`
+      ),
       ...tooLong.map(({ violation, within, per }) =>
         `${violation} has a window of ${
           within ?? `a ${per}`

@@ -7,7 +7,7 @@ export const PERIODS = ["day", "week", "month", "year"] as const;
 type Period = typeof PERIODS[number];
 
 /** From one time to another, both included. */
-interface Span {
+export interface Span {
   readonly fromMs: number;
   readonly toMs: number;
 }
@@ -15,18 +15,29 @@ interface Span {
 /** The most days that a period can touch, with one more for the clocks to change in. */
 const MAX_DAYS: Record<Period, number> = { day: 2, week: 8, month: 32, year: 367 };
 
-/** Makes a rule that caps the calendar period which holds the transaction. */
-export function calendarRule(limit: Omit<WindowLimit, "windowMs">, period: Period, zoneName: string): Rule {
+/** The periods of one kind in one zone. None is longer than `windowMs`. */
+export interface Calendar {
+  readonly windowMs: number;
+  readonly periodAt: (timeMs: number) => Span;
+}
+
+export function calendarOf(period: Period, zoneName: string): Calendar {
   const zone = zoneOf(zoneName);
-  const periodAt = (timeMs: number): Span => spanOf(period, zone, timeMs);
+  return { windowMs: MAX_DAYS[period] * DAY_MS, periodAt: (timeMs) => spanOf(period, zone, timeMs) };
+}
+
+/** Makes a rule that caps the calendar period which holds the transaction. */
+export function calendarRule(limit: Omit<WindowLimit, "windowMs">, { windowMs, periodAt }: Calendar): Rule {
+  const resetsAt = (timeMs: number): number => periodAt(timeMs).toMs + 1;
   function fullest(tally: Tally, timeMs: number): number {
     const { fromMs, toMs } = periodAt(timeMs);
     return tally(fromMs, toMs);
   }
-  return capRule({ ...limit, windowMs: MAX_DAYS[period] * DAY_MS }, {
+  return capRule({ ...limit, windowMs }, {
     fullest,
+    resetsAt,
     isExceeded: (tally, room, timeMs) => fullest(tally, timeMs) > room,
-    nextTry: (tally, room, timeMs) => fullest(tally, timeMs) > room ? periodAt(timeMs).toMs + 1 : undefined,
+    nextTry: (tally, room, timeMs) => fullest(tally, timeMs) > room ? resetsAt(timeMs) : undefined,
   });
 }
 

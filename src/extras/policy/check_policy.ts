@@ -5,14 +5,23 @@ import { FIELD_LIST } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
 import { isObject, type JsonObject } from "../../json/parse_json.ts";
 import { excerpt, printable } from "../../json/quote.ts";
+import { BOOLEAN } from "../../json/values.ts";
 import { CHANGEABLE, changed, FIXED } from "./compile.ts";
-import { POLICY, type Policy, RULE } from "./schema.ts";
+import { CAPS, KINDS, LISTED_FIELDS, POLICY, type Policy, RULE, WINDOW_CAPS } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
 import { blanksHint, readYaml } from "./yaml.ts";
 
-export const LIMITS = ["max-count", "max-total", "max-amount", "deny"];
 /** Policies in format 1 may name a rule `amount-differs`. Only a reversal gets the core's, so the two never meet. */
 export const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
+
+/** The keys that only some kinds of rule take. */
+export const ONLY_WITH: Readonly<Record<string, readonly string[]>> = {
+  within: WINDOW_CAPS,
+  per: WINDOW_CAPS,
+  same: WINDOW_CAPS,
+  of: ["max-distinct"],
+  "per-account": CAPS,
+};
 
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
 type Fault = readonly [number, string];
@@ -70,20 +79,30 @@ function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
   return [[index, `${printable(subject)} must be ${issue.message}, got ${value == null ? "nothing" : excerpt(value)}`]];
 }
 
-/** Keys that do not go together. This looks at no value, so it has its say even where values are wrong. */
+/** Finds keys that do not go together, even where their values are wrong. */
 function* keyFaults(rule: JsonObject): Generator<string> {
   // A mistyped key has been reported, and counts here as what it was meant for.
   const keys = Object.keys(rule).map((key) => nearest(key, Object.keys(RULE.shape)));
-  const limits = LIMITS.filter((key) => keys.includes(key));
+  const kinds = KINDS.filter((key) => keys.includes(key));
   const meant = !CHANGEABLE.has(String(rule.violation)) && nearest(String(rule.violation), [...CHANGEABLE.keys()]);
   const hint = meant ? `; did you mean ${meant}?` : "";
-  if (limits.length !== 1) {
-    yield `needs exactly one of ${LIMITS.join(", ")}, got ${limits.join(" and ") || "none"}${hint}`;
-  } else if (limits[0] === "max-count" || limits[0] === "max-total") {
-    if (!keys.includes("within") && !keys.includes("per")) yield `${limits[0]} needs within or per${hint}`;
-    if ("within" in rule && "per" in rule) yield "takes within or per, got both";
+  const [kind] = kinds;
+  if (!kind || kinds.length > 1) {
+    yield `needs exactly one of ${KINDS.join(", ")}, got ${kinds.join(" and ") || "none"}${hint}`;
   } else {
-    for (const key of ["within", "per", "same"]) if (key in rule) yield `${key} goes only with max-count or max-total`;
+    for (const [key, allowed] of Object.entries(ONLY_WITH)) {
+      if (key in rule && !allowed.includes(kind)) {
+        yield `${key} goes only with ${allowed.join(", ").replace(/, (?=[^,]*$)/, " or ")}`;
+      }
+    }
+    if (ONLY_WITH.within!.includes(kind)) {
+      if (!keys.includes("within") && !keys.includes("per")) yield `${kind} needs within or per${hint}`;
+      if ("within" in rule && "per" in rule) yield "takes within or per, got both";
+    }
+    if (kind === "max-distinct" && !keys.includes("of")) yield "max-distinct needs of, such as of: merchant";
+    if (rule[kind] === "unlimited" && ONLY_WITH["per-account"]!.includes(kind) && !BOOLEAN.read(rule["per-account"])) {
+      yield `${kind} can be unlimited only with per-account: true`;
+    }
   }
   if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";
 }
@@ -91,22 +110,28 @@ function* keyFaults(rule: JsonObject): Generator<string> {
 function* fieldFaults(fields: readonly string[]): Generator<string> {
   const builtIn = new Set([...FIELD_LIST.map((field) => field.key), ...keysFor("when")].map(foldKey));
   for (const field of fields) {
-    if (builtIn.has(foldKey(field))) yield `fields must have only further keys, and ${excerpt(field)} is built in`;
+    if (builtIn.has(foldKey(field))) yield `fields must have only custom keys, and ${excerpt(field)} is built in`;
   }
 }
 
-/** Names that are neither built in nor declared. */
+/** Finds the names of fields that are neither built in nor declared. */
 function* nameFaults(rule: JsonObject, fields: readonly string[]): Generator<string> {
   const declared = new Set(fields.map(foldKey));
-  for (const key of ["same", "when", "unless"]) {
-    const value = rule[key];
-    const names = key === "same" ? Array.isArray(value) ? value : [] : isObject(value) ? Object.keys(value) : [];
-    const known = keysFor(key === "same" ? "same" : "when");
+  const keysOf = (conditions: unknown): string[] => isObject(conditions) ? Object.keys(conditions) : [];
+  const uses: [key: string, names: unknown[], known: string[]][] = [
+    ["same", Array.isArray(rule.same) ? rule.same : [], keysFor("same")],
+    ["when", keysOf(rule.when), keysFor("when")],
+    ["unless", keysOf(rule.unless), keysFor("when")],
+    ["of", [rule.of], keysFor("same")],
+    ["allow-only", [rule["allow-only"]], LISTED_FIELDS],
+    ["block", [rule.block], LISTED_FIELDS],
+  ];
+  for (const [key, names, known] of uses) {
     for (const name of names) {
       if (typeof name !== "string" || known.includes(name) || declared.has(foldKey(name))) continue;
       const meant = nearest(name, [...known, ...fields]);
       const hint = meant ? `did you mean ${printable(meant)}?` : `the keys are ${known.join(", ")}.`;
-      const remedy = fieldFaults([name]).next().done ? " Declare a further key under fields" : "";
+      const remedy = fieldFaults([name]).next().done ? " Declare a custom key under fields" : "";
       yield `unknown key ${excerpt(name)} in ${key}; ${hint}${remedy}`;
     }
   }

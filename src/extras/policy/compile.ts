@@ -1,15 +1,21 @@
+import type { Account } from "../../core/account.ts";
 import type { WindowLimit } from "../../core/cap_rule.ts";
-import type { FieldName } from "../../core/operation.ts";
+import type { FieldName, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import { builtInRules } from "../../core/rules.ts";
 import { windowRule } from "../../core/window_rule.ts";
 import { FIELDS } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
-import { calendarRule } from "./calendar_rule.ts";
+import { calendarOf, calendarRule } from "./calendar_rule.ts";
 import { matcher, type Test } from "./conditions.ts";
+import { listRule, ownLimit, takingLimit } from "./controls.ts";
+import { distinctRule } from "./distinct_rule.ts";
 import { formatDuration, parseDuration } from "./duration.ts";
-import type { Policy, RuleSpec } from "./schema.ts";
+import { CAPS, type Policy, type RuleSpec } from "./schema.ts";
 import { subjectOf } from "./subjects.ts";
+
+/** Which transactions a rule judges, and whether it declines them. */
+type Scope = Pick<WindowLimit, "appliesTo" | "skipAllowListed" | "shadow">;
 
 /** The built-in rules that a policy may change, as it would write them. */
 export const CHANGEABLE: ReadonlyMap<string, RuleSpec> = new Map(
@@ -53,23 +59,50 @@ export function compile(policy: Policy): Rule[] {
 }
 
 function ruleOf(spec: RuleSpec, zone: string): Rule {
-  const { violation, within, per, shadow, "skip-allow-listed": skipAllowListed, "max-amount": limit } = spec;
+  const { violation, "allow-only": allowOnly, block, deny } = spec;
   const [when, unless] = [spec.when, spec.unless].map((conditions) => conditions && matcher(conditions, zone));
   const appliesTo: Test | undefined = (when || unless) &&
     ((transaction) => (!when || when(transaction)) && !unless?.(transaction));
+  const scope = { appliesTo, skipAllowListed: spec["skip-allow-listed"], shadow: spec.shadow };
 
-  if (within || per) {
-    const measure = spec["max-count"] === undefined ? "total" : "count";
-    const same = spec.same?.map((key) => subjectOf(key).reader(zone));
-    const cap = { violation, measure, max: spec[`max-${measure}`]!, same, appliesTo, skipAllowListed, shadow } as const;
-    return per ? calendarRule(cap, per, zone) : windowRule({ ...cap, windowMs: parseDuration(within!) });
-  }
+  if (deny) return scoped({ violation, isBroken: () => true }, scope);
+  if (allowOnly) return scoped(listRule(violation, "allow-only", allowOnly), scope);
+  if (block) return scoped(listRule(violation, "block", block), scope);
+  const cap = capOf(spec, scope, zone);
+  return spec["per-account"] ? takingLimit(cap) : cap;
+}
+
+function capOf(spec: RuleSpec, scope: Scope, zone: string): Rule {
+  const { violation, within, per, of } = spec;
+  const key = CAPS.find((key) => key in spec)!;
+  const max = spec[key] === "unlimited" ? Infinity : spec[key]!;
+  const ownMax = spec["per-account"] ? (account: Account) => ownLimit(account, violation) : undefined;
+  if (key === "max-amount") return scoped(amountRule(violation, (account) => ownMax?.(account) ?? max), scope);
+
+  const read = (field: string): (transaction: Transaction) => unknown => subjectOf(field).reader(zone);
+  const calendar = per && calendarOf(per, zone);
+  const windowMs = calendar?.windowMs ?? parseDuration(within!);
+  const limit = { violation, max, ownMax, windowMs, same: spec.same?.map(read), ...scope };
+  if (key === "max-distinct") return distinctRule({ ...limit, fieldOf: read(of!), periodAt: calendar?.periodAt });
+  const measure = key === "max-count" ? "count" : "total";
+  return calendar ? calendarRule({ ...limit, measure }, calendar) : windowRule({ ...limit, measure });
+}
+
+function amountRule(violation: string, maxFor: (account: Account) => number): Rule {
   return {
     violation,
+    isBroken: (account, { amount }) => amount > maxFor(account),
+    explain: (account, { amount }) => ({ observed: amount, limit: maxFor(account) }),
+  };
+}
+
+/** Narrows a rule that looks at one transaction alone. */
+function scoped(rule: Rule, { appliesTo, skipAllowListed, shadow }: Scope): Rule {
+  return {
+    ...rule,
     shadow,
     isBroken: (account, transaction) =>
-      (limit === undefined || transaction.amount > limit) && !(skipAllowListed && account.allowListed) &&
+      rule.isBroken(account, transaction) && !(skipAllowListed && account.allowListed) &&
       (!appliesTo || appliesTo(transaction)),
-    explain: (_account, { amount }) => limit === undefined ? {} : { observed: amount, limit },
   };
 }

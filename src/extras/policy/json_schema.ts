@@ -1,8 +1,8 @@
-// A policy's JSON Schema. zod gives the shapes of the values, and this adds which keys go together, as check.ts does.
+// A policy's JSON Schema. zod gives the shapes of the values, and this adds which keys go together, as check_policy.ts does.
 import * as z from "zod";
-import { LIMITS, RESERVED } from "./check_policy.ts";
+import { ONLY_WITH, RESERVED } from "./check_policy.ts";
 import { CHANGEABLE } from "./compile.ts";
-import { POLICY } from "./schema.ts";
+import { CAPS, KINDS, LISTED_FIELDS, POLICY, WINDOW_CAPS } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
 
 const each = (keys: readonly string[]): object[] => keys.map((key) => ({ required: [key] }));
@@ -11,30 +11,41 @@ const named = (names: Iterable<string>): object => ({
   required: ["violation"],
   properties: { violation: { enum: [...names] } },
 });
+const having = (key: string, value: unknown): object => ({ required: [key], properties: { [key]: { const: value } } });
 const eachRule = (items: object): object => ({ properties: { rules: { items } } });
 
 export function jsonSchema(): object {
   const newRule = {
-    oneOf: each(LIMITS),
-    if: any("max-count", "max-total"),
-    then: any("within", "per"),
-    else: { not: any("within", "per", "same") },
+    oneOf: each(KINDS),
+    allOf: [
+      { if: any(...WINDOW_CAPS), then: any("within", "per") },
+      { if: any("max-distinct"), then: any("of") },
+      ...Object.entries(ONLY_WITH).map(([key, kinds]) => ({ if: any(key), then: any(...kinds) })),
+    ],
   };
   const rule = {
     allOf: [
       { not: named(RESERVED) },
       { not: { required: ["within", "per"] } },
       { if: any("deny"), then: any("when", "unless") },
+      { if: { anyOf: CAPS.map((key) => having(key, "unlimited")) }, then: having("per-account", true) },
       { if: named(CHANGEABLE.keys()), else: newRule },
       ...CHANGEABLE.values().map((spec) => ({
         if: named([spec.violation]),
-        then: { not: any(...LIMITS.filter((key) => !(key in spec))) },
+        then: { not: any("of", ...KINDS.filter((key) => !(key in spec))) },
       })),
     ],
   };
   const conditions = { propertyNames: { enum: keysFor("when") } };
   const withNoFields = {
-    properties: { when: conditions, unless: conditions, same: { items: { enum: keysFor("same") } } },
+    properties: {
+      when: conditions,
+      unless: conditions,
+      same: { items: { enum: keysFor("same") } },
+      of: { enum: keysFor("same") },
+      "allow-only": { enum: LISTED_FIELDS },
+      block: { enum: LISTED_FIELDS },
+    },
   };
   return { ...z.toJSONSchema(POLICY), allOf: [eachRule(rule), { if: any("fields"), else: eachRule(withNoFields) }] };
 }

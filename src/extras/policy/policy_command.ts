@@ -11,20 +11,22 @@ export const usage: Usage = {
   maxFiles: 1,
   help: `Usage: authorize policy [FILE | --schema]
 
-Checks a policy file and prints the rules in force; with no file, the built-in
-ones. --schema prints a JSON Schema for editors.
+Checks a policy and prints the rules in force. --schema prints a JSON Schema.
 
-A policy has rules, and may have time-zone: NAME and further fields: [KEY, ..].
-A rule has a violation (its name) and one of:
+A policy has rules, and may have time-zone: NAME and custom fields: [KEY, ...].
+Each rule has a violation, which is its name, and one of these:
   max-count: 5, within: 1h       so many transactions in any window
   max-total: 1000, per: month    so much money in a day, week, month or year
+  max-distinct: 3, of: merchant  so many different values, within or per
   max-amount: 300                so much in one transaction
   deny: true                     always broken; needs when or unless
-and may have:
+  allow-only: FIELD              the field must be on the account's own list
+  block: FIELD                   the field must not be on that list
+It may also have shadow: true, skip-allow-listed: true, enabled: false, and:
+  per-account: true              an account may have its own number
   same: [merchant, amount, mcc, country]    count only equal transactions
   when, unless: { KEY: [VALUE, { from, to }, { starts-with }, { contains }] }
     with the keys merchant, amount, mcc, country, account-id, hour, weekday
-  shadow: true, skip-allow-listed: true, enabled: false
 
 Example:
   echo 'rules: [{ violation: daily, max-total: 1000, within: 24h }]' > my.yaml

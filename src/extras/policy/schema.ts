@@ -7,6 +7,13 @@ import { DURATION, parseDuration } from "./duration.ts";
 import { keysFor, subjectOf } from "./subjects.ts";
 import { isZone, ZONE_NAME } from "./zone.ts";
 
+/** The keys that say what a rule is, of which it has exactly one. */
+export const WINDOW_CAPS = ["max-count", "max-total", "max-distinct"] as const;
+export const CAPS = [...WINDOW_CAPS, "max-amount"] as const;
+export const KINDS = [...CAPS, "deny", "allow-only", "block"] as const;
+/** The fields that a list may be of, besides the declared ones. */
+export const LISTED_FIELDS = ["merchant", "mcc", "country"];
+
 const MAX_WINDOW_MS = parseDuration("3660d");
 
 // Text is converted as in an operation. What cannot be is left for zod to refuse.
@@ -14,7 +21,8 @@ const fromDigits = (value: unknown): unknown => LIMIT.read(value) ?? value;
 const fromWord = (value: unknown): unknown => BOOLEAN.read(value) ?? value;
 
 // Each `error` completes the sentence "KEY must be ...".
-const wholeNumber = z.preprocess(fromDigits, z.int({ error: "a whole number from 0 to 2^53 - 1" }).min(0));
+const A_LIMIT = { error: "a whole number from 0 to 2^53 - 1" };
+const limit = z.preprocess(fromDigits, z.union([z.int(A_LIMIT).min(0), z.literal("unlimited")], A_LIMIT));
 const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
 const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
   z.array(item, { error: "a list of at least one value, such as [a, b]" }).min(1);
@@ -45,11 +53,15 @@ export const TIME_ZONE = z.string({ error: "an IANA name such as America/Sao_Pau
 export const RULE = z.strictObject({
   violation: z.string({ error: "a name in kebab-case, such as daily-spend" }).regex(/^[a-z\d]+(-[a-z\d]+)*$/)
     .describe("The rule's name in answers."),
-  "max-count": wholeNumber.optional().describe("At most so many transactions in any window."),
-  "max-total": wholeNumber.optional().describe("At most so much money in any window."),
-  "max-amount": wholeNumber.optional().describe("At most so much in one transaction."),
+  "max-count": limit.optional().describe("At most so many transactions in any window."),
+  "max-total": limit.optional().describe("At most so much money in any window."),
+  "max-distinct": limit.optional().describe("At most so many different values of a field in any window."),
+  of: fieldName.optional().describe("The field whose values max-distinct counts."),
+  "max-amount": limit.optional().describe("At most so much in one transaction."),
   deny: z.preprocess(fromWord, z.literal(true, { error: "true (enabled: false turns a rule off)" })).optional()
     .describe("Always broken; needs when or unless."),
+  "allow-only": fieldName.optional().describe("Broken unless this field is on the account's own list."),
+  block: fieldName.optional().describe("Broken if this field is on the account's own list."),
   within: z.string({ error: "a time such as 500ms, 90s, 2m, 24h or 30d" }).regex(DURATION, { abort: true })
     .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
     .describe("The window's length."),
@@ -58,6 +70,7 @@ export const RULE = z.strictObject({
   same: z.array(fieldName, { error: "a list, such as [merchant]" }).optional().describe(
     "Count only transactions that equal the new one in these fields.",
   ),
+  "per-account": flag.optional().describe("An account's control of this rule's name replaces the number."),
   when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),
   unless: CONDITIONS.optional().describe("Do not apply to transactions that match all of these."),
   "skip-allow-listed": flag.optional().describe("Skip the rule for an allow-listed account."),
@@ -69,7 +82,7 @@ export const POLICY = z.strictObject({
   $schema: z.string({ error: "text" }).optional(),
   "time-zone": TIME_ZONE.optional().describe("For per, hour and weekday. UTC by default."),
   fields: z.array(fieldName, { error: "a list, such as [channel]" }).optional()
-    .describe("Further keys of a transaction, for when, unless and same."),
+    .describe("The custom fields of a transaction that rules may name."),
   rules: z.array(RULE, { error: "a list of rules ([] for none)" }),
 }, { error: "a mapping with the key rules" }).meta({ title: "authorize policy" });
 

@@ -6,7 +6,7 @@ import type { Rule } from "../../core/rule.ts";
 import { FIELD_LIST, looseOf } from "../../json/fields.ts";
 import { DENY_LIST } from "../../json/values.ts";
 
-const VERSION = 2;
+const VERSION = 3;
 const COLUMNS = [...FIELD_LIST.map((field) => field.name).filter((name) => name !== "accountId"), "further"];
 const VERSION_1_COLUMNS = ["timeMs", "amount", "transactionId", "merchant", "mcc", "country"];
 
@@ -17,8 +17,10 @@ type Row = readonly [kind: Approval["kind"], total: number, ...values: unknown[]
 type StoredTime = number | null;
 
 /** An account without its entries. */
-export interface Head extends Omit<Account, "denyList" | "history"> {
+export interface Head extends Omit<Account, "denyList" | "controls" | "history"> {
   readonly denyList?: readonly string[];
+  /** Version 3 added these, and changed nothing else. */
+  readonly controls?: Readonly<Record<string, unknown>>;
   /** The history's retention figures. `reachedMs` is its watermark, and `forgottenMs` its `expiredMs`. */
   readonly marks: { added: number; hasIds: boolean; reachedMs: StoredTime; forgottenMs: StoredTime };
 }
@@ -50,7 +52,7 @@ export function storeAccount(account: Account): string {
 export function loadAccount(text: string): Account {
   const json = JSON.parse(text);
   const { version, columns, rows, round, ...head }: Stored = json.version === 1 ? fromVersion1(json) : json;
-  if (version !== VERSION) {
+  if (version !== 2 && version !== VERSION) {
     throw new RangeError(`the account is stored in format ${version}, and this program reads ${VERSION}; upgrade it`);
   }
   // Serial numbers are not stored. These keep the entries in order, and end with those of the current batch.
@@ -63,9 +65,10 @@ export function loadAccount(text: string): Account {
   return accountFrom(head, head.marks.added - round.length, entries.sort((a, b) => a.at - b.at), []);
 }
 
-export function headOf({ history, denyList, ...state }: Account): Head {
+export function headOf({ history, denyList, controls, ...state }: Account): Head {
   const { added, hasIds, watermarkMs: reachedMs, expiredMs: forgottenMs } = history;
-  return { ...state, denyList: denyList?.names, marks: { added, hasIds, reachedMs, forgottenMs } };
+  const marks = { added, hasIds, reachedMs, forgottenMs };
+  return { ...state, denyList: denyList?.names, controls: controls && Object.fromEntries(controls), marks };
 }
 
 /** The entries must be in order. The history gets the indexes that these rules need. */
@@ -81,7 +84,9 @@ export function accountFrom(
   const times = { watermarkMs: reachedMs ?? -Infinity, expiredMs: forgottenMs ?? -Infinity };
   const history = restoreHistory({ added, batchStart, hasIds, ...times }, entries, rules);
   const denyList = head.denyList && DENY_LIST.read(head.denyList)!;
-  return { id, activeCard, availableLimit, allowListed, denyList, camelCase, transactionCount, history };
+  // An object would put a name that is a number first.
+  const controls = head.controls && new Map(Object.entries(head.controls).sort(([a], [b]) => a < b ? -1 : 1));
+  return { id, activeCard, availableLimit, allowListed, denyList, controls, camelCase, transactionCount, history };
 }
 
 /** Makes an entry from the stored fields of its approval, and adds the fields that follow from them. */

@@ -5,7 +5,17 @@ import { formatJson } from "../../../src/extras/backtest/format_json.ts";
 import { checkPolicy } from "../../../src/extras/policy/check_policy.ts";
 import { printPolicy } from "../../../src/extras/policy/parse_policy.ts";
 import { authorize } from "../../../src/mod.ts";
-import { anyStream, CHANGES, forAll, PACES, policy, rule, streams } from "../../support/generators.ts";
+import {
+  anyStream,
+  CHANGES,
+  forAll,
+  PACES,
+  policy,
+  policyWithControls,
+  rule,
+  streams,
+  streamWithControls,
+} from "../../support/generators.ts";
 import { modelAnswers } from "../../support/model.ts";
 import { account, answers, buy, parse, reversal, withoutErrors } from "../../support/operations.ts";
 import { rulesOf } from "../../support/policies.ts";
@@ -80,7 +90,7 @@ Deno.test("a shadow rule changes no decision while nothing is forgotten", () =>
   }));
 
 Deno.test("a printed policy decides as its source does, and prints the same again", () =>
-  forAll(200, anyStream, policy, (stream, rules) => {
+  forAll(200, fc.oneof(anyStream, streamWithControls), fc.oneof(policy, policyWithControls), (stream, rules) => {
     const printed = printPolicy(checkPolicy(JSON.stringify(rules)));
     assertEquals(answers(stream, rulesOf(printed), true), answers(stream, rulesOf(rules), true));
     assertEquals(printPolicy(checkPolicy(printed)), printed);
@@ -119,10 +129,13 @@ Deno.test("a backtest adds up the model's answers", () =>
         rules: Object.fromEntries(Object.entries(hits).map(([name, { length }]) => [name, length])),
       };
     };
-    const defaultId = stream.find(({ account }) => account)?.account.id;
+    // Until the unnamed account is created, a transaction that names none is for the first account.
+    const unnamedFrom = stream.findIndex(({ account }) => account && account.id === undefined);
+    const cardOf = ({ account, line }) =>
+      account.id ?? (unnamedFrom < 0 || line <= unnamedFrom ? stream[0].account.id : "");
     const onlyIn = (one, other) => {
       const changes = purchases(one).filter((a) => isApproved(a) && !isApproved(other[a.line - 1]));
-      const accounts = new Set(changes.map(({ account }) => account.id ?? defaultId)).size;
+      const accounts = new Set(changes.map(cardOf)).size;
       return { count: changes.length, lines: changes.slice(0, 10).map(({ line }) => line), accounts };
     };
     const { read: _, ...report } = backtest(stream, baseline, policy);

@@ -3,7 +3,7 @@ import { parse as parseYaml } from "@std/yaml/parse";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import * as library from "../../../src/mod.ts";
 import { jsonSchema } from "../../../src/extras/policy/json_schema.ts";
-import { forAll, policy } from "../../support/generators.ts";
+import { forAll, policy, policyWithControls } from "../../support/generators.ts";
 import { account, answers, buy, credit, jsonLines, reversal } from "../../support/operations.ts";
 import { encode, ROOT, run, withFiles } from "../../support/program.ts";
 import { withServer } from "../../support/server.ts";
@@ -18,7 +18,10 @@ const FAULTS = [
   ["violation: Big, max-amount: 1", "violation must be a name in kebab-case"],
   ["violation: a, name: b, max-amount: 1", "did you mean violation?"],
   ["max-amount: 1", "violation must be"],
-  ["violation: a", "needs exactly one of max-count, max-total, max-amount, deny, got none"],
+  [
+    "violation: a",
+    "needs exactly one of max-count, max-total, max-distinct, max-amount, deny, allow-only, block, got none",
+  ],
   ["violation: doubled-transaction, max-total: 5", "got max-count and max-total"],
   ["violation: double-transaction, max-count: 2", "max-count needs within or per; did you mean doubled-transaction?"],
   ["violation: insufficient-limit, enabled: false", "violation is built in"],
@@ -36,7 +39,7 @@ const FAULTS = [
   ["violation: a, max-count: 1, within: 1h, per: day", "within or per, got both"],
   ["violation: a, max-count: 1, per: hour", "per must be one of day, week, month, year"],
   ["violation: a, max-amount: 1, per: day", "per goes only with"],
-  ["violation: a, deny: true, when: {channel: [atm]}", "Declare a further key under fields"],
+  ["violation: a, deny: true, when: {channel: [atm]}", "Declare a custom key under fields"],
   ["violation: a, deny: true, when: {hour: [24]}", "each of when.hour must be a number from 0 to 23"],
   ["violation: a, deny: true, when: {hour: [{from: 22, to: 4}]}", "write [{ from: 22 }, { to: 4 }]"],
   ["violation: a, deny: true, when: {amount: [{to: 0}]}", "a range that can match something"],
@@ -47,6 +50,19 @@ const FAULTS = [
   ["violation: a, deny: true, when: {merchant: [{contains: a, starts-with: b}]}", "must be a value, { from, to }"],
   ["violation: a, deny: true, when: {merchant: [{contains: ' '}]}", "not blank"],
   ["violation: a, deny: true, when: {weekday: [{from: mon, to: fri}]}", "as in [mon, tue, wed]"],
+  ["violation: a, max-count: unlimited, per: day", "max-count can be unlimited only with per-account: true"],
+  ["violation: a, max-amount: unlimited, per-account: false", "only with per-account: true"],
+  [
+    "violation: a, block: mcc, per-account: true",
+    "per-account goes only with max-count, max-total, max-distinct or max-amount",
+  ],
+  ["violation: a, block: amount", 'unknown key "amount" in block; the keys are merchant, mcc, country'],
+  ["violation: a, allow-only: [Deli]", "allow-only must be a key"],
+  ["violation: a, allow-only: merchant, per: day", "per goes only with"],
+  ["violation: a, max-distinct: 1, per: day", "max-distinct needs of"],
+  ["violation: a, max-distinct: 1, of: country", "max-distinct needs within or per"],
+  ["violation: a, max-distinct: 1, of: contry, per: day", "did you mean country?"],
+  ["violation: a, max-count: 1, of: country, per: day", "of goes only with max-distinct"],
   ["violation: a, deny: true", "deny needs when or unless"],
   ["violation: a, deny: false, when: {mcc: [1]}", "deny must be true"],
   ["violation: a, deny: true, unless: {}", "unless must be a mapping with one or more"],
@@ -139,7 +155,9 @@ Deno.test("the JSON Schema takes every good policy", async () => {
   for (const path of ["docs/examples/two-similar", "docs/examples/spend-controls", "testdata/words/own-fields"]) {
     assert(validate(parseYaml(Deno.readTextFileSync(`${ROOT}/${path}.yaml`))), JSON.stringify(validate.errors));
   }
-  await forAll(200, policy, (policy) => assert(validate(policy), JSON.stringify(validate.errors)));
+  for (const any of [policy, policyWithControls]) {
+    await forAll(100, any, (policy) => assert(validate(policy), JSON.stringify(validate.errors)));
+  }
 });
 
 Deno.test("the JSON Schema refuses all that the checker does, but for comparing values", () => {

@@ -10,7 +10,7 @@ import { logOf, readLog } from "../../../src/extras/serve/sqlite/log.ts";
 import { openToServe } from "../../../src/extras/serve/sqlite/open.ts";
 import { Unavailable } from "../../../src/extras/serve/store.ts";
 import { parseOperation, parsePolicy } from "../../../src/mod.ts";
-import { forAll, PACES, policy, streams } from "../../support/generators.ts";
+import { forAll, PACES, policy, policyWithControls, streams } from "../../support/generators.ts";
 import { account, buy, DAY, parse, reversal, RULES } from "../../support/operations.ts";
 import { withFiles } from "../../support/program.ts";
 
@@ -35,12 +35,12 @@ function withDatabase(rules, use) {
 Deno.test("a data file gives the answers of memory, and so does its log", () => {
   const ids = fc.constantFrom([undefined], [7], ["only", undefined], [7, "7\0\ud800", undefined, "late"]);
   const stream = fc.tuple(fc.constantFrom(...Object.values(PACES)), ids)
-    .chain(([pace, ids]) => streams({ pace, ids, length: 240 }));
+    .chain(([pace, ids]) => streams({ pace, ids, length: 240, withControls: true }));
   const sizes = fc.infiniteStream(fc.integer({ min: 1, max: 20 }));
   return forAll(
     60,
     stream,
-    policy,
+    fc.oneof(policy, policyWithControls),
     sizes,
     (stream, policy, sizes) =>
       withDatabase(parsePolicy(JSON.stringify(policy)), async (db, restart, memory) => {
@@ -50,7 +50,7 @@ Deno.test("a data file gives the answers of memory, and so does its log", () => 
         while (inputs.length > 0) actual.push(...await restart().decide(inputs.splice(0, sizes.next().value), true));
         assertEquals(textsOf(actual), textsOf(expected));
 
-        const valid = textsOf(expected.filter(({ outcome }) => outcome !== "invalid"));
+        const valid = textsOf(expected.filter(({ outcome }, n) => outcome !== "invalid" && !stream[n].inquiry));
         assertEquals(textsOf(memory().decide([...readLog(db)].map(inputOf), true)), valid);
         assertEquals(
           [...readLog(db, { isWhole: true })].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
@@ -111,6 +111,26 @@ Deno.test("dropping records takes the replaced deny lists, and no list in force 
     await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
     const { number, answer } = JSON.parse([...readLog(db, { isWhole: true })].at(-1));
     assertEquals([number, answer.account["deny-list"]], [4, ["$&"]]);
+  }));
+
+Deno.test("controls are stored once, and dropping records takes only those that were replaced", () =>
+  withDatabase(parsePolicy("rules: [{violation: deny-list, block: merchant}]"), async (db, restart) => {
+    const set = (list) => ({ update: { "account-id": "a", controls: { "deny-list": list } } });
+    const list = ['$& }, "violations": ', "B".repeat(1000)];
+    await restart().decide(
+      [account(9, { id: "a", "deny-list": ["C"] }), set(["A"]), set(null), set(list)].map(inputOf),
+    );
+    logOf(db).dropSome(Infinity);
+    await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
+    const { account: shown } = JSON.parse([...readLog(db, { isWhole: true })].at(-1)).answer;
+    assertEquals([shown["deny-list"], shown.controls], [["C"], { "deny-list": list }]);
+    assertEquals(db.prepare("select since from controls").all().map(({ since }) => since), [4]);
+    assertEquals(
+      db.prepare("select answer from log union select json from accounts").all().filter((row) =>
+        row.answer.includes("BBB")
+      ),
+      [],
+    );
   }));
 
 Deno.test("a backlog of old records is dropped without a pause", () =>

@@ -7,25 +7,34 @@ import { account, DAY, jsonLines } from "../../support/operations.ts";
 import { PROGRAM, ROOT, run, shell, withFiles } from "../../support/program.ts";
 import { listening, withServer } from "../../support/server.ts";
 
-const SAMPLE = `${ROOT}/testdata/stored/data-1`;
+const STORED = `${ROOT}/testdata/stored`;
+const POLICY = ["--policy", `${STORED}/data-2.yaml`];
 const KILLS = Deno.env.get("AUTHORIZE_BINARY") ? 20 : 3;
 
-Deno.test("a data file of format 1 opens whole, and for its owner alone", () =>
-  withFiles({ "cards.db": Deno.readFileSync(`${SAMPLE}.db`) }, async (cwd) => {
-    const exported = await run(["export", "--answers", "cards.db"], "", { cwd });
-    assertEquals(exported.stdout, Deno.readTextFileSync(`${SAMPLE}.log`));
-    const next = Deno.readTextFileSync(`${SAMPLE}.next`);
-    const past = (await run(["export", "cards.db"], "", { cwd })).stdout;
-    const expected = (await run([], past + next)).stdout.split("\n").slice(past.split("\n").length - 1).join("\n");
-    await withServer(
-      async (server) => {
-        assertEquals((await server.post("/operations", next)).text, expected);
-        assertEquals(Deno.statSync(`${cwd}/cards.db`).mode & 0o777, 0o600);
-      },
-      SERVE.slice(1),
-      { cwd },
-    );
-  }));
+for (const format of [1, 2]) {
+  const sample = `${STORED}/data-${format}`;
+
+  Deno.test(`a data file of format ${format} opens whole, takes controls, and is for its owner alone`, () =>
+    withFiles({ "cards.db": Deno.readFileSync(`${sample}.db`) }, async (cwd) => {
+      const exported = async (...args) => (await run(["export", ...args, "cards.db"], "", { cwd })).stdout;
+      const log = Deno.readTextFileSync(`${sample}.log`);
+      assertEquals(await exported("--answers"), log);
+      assertEquals(Deno.readFileSync(`${cwd}/cards.db`), Deno.readFileSync(`${sample}.db`));
+
+      const next = Deno.readTextFileSync(`${sample}.next`) +
+        jsonLines([{ update: { "account-id": 7, controls: { shops: [] } } }]);
+      const past = await exported();
+      const expected = (await run(POLICY, past + next)).stdout.split("\n").slice(past.split("\n").length - 1).join(
+        "\n",
+      );
+      const server = await listening([...SERVE, ...POLICY], { cwd });
+      const { text } = await server.post("/operations", next).finally(() => server.stop());
+      assertEquals(text, expected);
+      assertEquals(Deno.statSync(`${cwd}/cards.db`).mode & 0o777, 0o600);
+      assertEquals((await exported("--answers")).slice(0, log.length), log);
+      assertEquals((await records(cwd)).at(-1).answer.account.controls.shops, []);
+    }));
+}
 
 Deno.test("kill -9 loses no answered operation and applies none twice, and a backup under load restores", () =>
   withFiles({}, async (cwd) => {
@@ -130,12 +139,12 @@ Deno.test("--keep-log drops old records, but no creation and nothing of an accou
   }));
 
 Deno.test("a file that is in use, foreign, newer or cut short gets one line, and stays as it is", () => {
-  const sample = Deno.readFileSync(`${SAMPLE}.db`);
+  const sample = Deno.readFileSync(`${STORED}/data-2.db`);
   const files = {
     "cards.db": [sample, "another server has it open"],
     text: ["id,limit\n", "it is no data file of authorize"],
     foreign: [sample.with(68, 0), "it is no data file of authorize"],
-    newer: [sample.with(63, 2), "it is in format 2, and this program reads 1; upgrade it"],
+    newer: [sample.with(63, 3), "it is in format 3, and this program reads 2; upgrade it"],
     short: [sample.slice(0, 5000), "it has been cut short, as by a failed copy; use a whole one"],
   };
   return withFiles(Object.fromEntries(Object.entries(files).map(([name, [content]]) => [name, content])), (cwd) => {
@@ -145,7 +154,7 @@ Deno.test("a file that is in use, foreign, newer or cut short gets one line, and
       assertEquals(result, { code: 2, stdout: "", stderr: `authorize: cannot use ${name}: ${cause}\n` });
       assertEquals(Deno.readFileSync(`${cwd}/${name}`), before);
     };
-    return withServer(() => Promise.all(Object.entries(files).map(check)), SERVE.slice(1), { cwd });
+    return withServer(() => Promise.all(Object.entries(files).map(check)), [...SERVE.slice(1), ...POLICY], { cwd });
   });
 });
 

@@ -263,8 +263,11 @@ Deno.test("real answers and the examples agree with the OpenAPI document", () =>
   withServer(async ({ get, post }) => {
     const { paths, components: open } = JSON.parse((await get("/openapi.json")).text);
     // Clients must allow further keys, but each one that the server sends today has to be described.
-    const components = JSON.parse(JSON.stringify(open), (key, value) => key === "additionalProperties" ? false : value);
-    const ids = Object.values(paths).map(({ get, post }) => (get ?? post).operationId);
+    const components = JSON.parse(JSON.stringify(open), (key, value) =>
+      key === "additionalProperties" && value === true ? false : value);
+    const ids = Object.values(paths).map(({ get, post }) =>
+      (get ?? post).operationId
+    );
     assertEquals([...new Set(ids.filter(Boolean))], ids);
     const ajv = new Ajv2020({ strict: false, formats: { int64: true } });
     const validate = (schema, value) =>
@@ -292,6 +295,10 @@ Deno.test("real answers and the examples agree with the OpenAPI document", () =>
       validate(components.schemas.Error, JSON.parse(wrong.text));
     }
     check("/accounts/{id}", 404, await get("/accounts/nobody"));
+    check("/accounts/{id}/allowances", 404, await get("/accounts/nobody/allowances"));
+    check("/accounts/{id}/allowances", 400, await get("/accounts/a1/allowances?time=soon"));
+    await post("/accounts", account(9, { id: "own", controls: { "monthly-spend": 5, "category-blocked": ["1", 2] } }));
+    check("/accounts/{id}/allowances", 200, await get("/accounts/own/allowances"));
     check("/transactions", 400, await post("/transactions", "{"));
     check("/transactions", 403, await post("/transactions", "{", { origin: "null" }));
     check("/transactions", 413, await post("/transactions", " ".repeat(MIB + 1)));
@@ -302,4 +309,4 @@ Deno.test("real answers and the examples agree with the OpenAPI document", () =>
       );
       for (const line of text.trim().split("\n")) validate(components.schemas.Answer, JSON.parse(line));
     });
-  }));
+  }, ["--policy", `${ROOT}/docs/examples/own-controls.yaml`]));

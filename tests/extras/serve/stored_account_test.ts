@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { keyOf } from "../../../src/extras/serve/cluster/protocol.ts";
 import { loadAccount, storeAccount } from "../../../src/extras/serve/stored_account.ts";
 import { authorize, builtInRules, formatAnswer, parsePolicy } from "../../../src/mod.ts";
-import { forAll, PACES, policy, streams } from "../../support/generators.ts";
+import { forAll, PACES, policy, policyWithControls, streams } from "../../support/generators.ts";
 import { buy, DAY, parse, reversal, settlement } from "../../support/operations.ts";
 import { ROOT } from "../../support/program.ts";
 
@@ -46,27 +46,40 @@ Deno.test("an account stored in version 2 opens whole", () => {
   assertEquals(account.transactionCount, 17);
 });
 
+Deno.test("an account stored in version 3 opens whole", () => {
+  const account = loadAccount(Deno.readTextFileSync(`${ROOT}/testdata/stored/version-3.json`));
+  const rules = parsePolicy(Deno.readTextFileSync(`${ROOT}/testdata/stored/data-2.yaml`));
+  assertEquals([...account.controls], [["shops", ["Ann’s Inn", 7]], ["twice-a-minute", 1]]);
+  assertEquals(authorize(account, parse(buy(1, 1)), rules).violations, ["shops", "twice-a-minute"]);
+  assertEquals(authorize(account, parse(reversal("t1")), rules).account.availableLimit, 100);
+});
+
 Deno.test("a newer version is refused", () => {
   assertThrows(
-    () => loadAccount(sample.replace('"version":1', '"version":3')),
+    () => loadAccount(sample.replace('"version":1', '"version":4')),
     Error,
-    "format 3, and this program reads 2",
+    "format 4, and this program reads 3",
   );
 });
 
 Deno.test("storing and loading between operations changes no answer", () => {
   const anyPace = fc.constantFrom(...Object.values(PACES));
-  return forAll(60, anyPace.chain((pace) => streams({ pace, ids: [7], length: 200 })), policy, (stream, policy) => {
-    const rules = parsePolicy(JSON.stringify(policy));
-    let inMemory, stored;
-    for (const operation of stream.map(parse)) {
-      const [a, b] = [inMemory, stored && loadAccount(stored)].map((account) =>
-        authorize(account, operation, rules, true)
-      );
-      assertEquals(formatAnswer(b, operation), formatAnswer(a, operation));
-      [inMemory, stored] = [a.account, storeAccount(b.account)];
-    }
-  });
+  return forAll(
+    60,
+    anyPace.chain((pace) => streams({ pace, ids: [7], length: 200, withControls: true })),
+    fc.oneof(policy, policyWithControls),
+    (stream, policy) => {
+      const rules = parsePolicy(JSON.stringify(policy));
+      let inMemory, stored;
+      for (const operation of stream.map(parse)) {
+        const [a, b] = [inMemory, stored && loadAccount(stored)].map((account) =>
+          authorize(account, operation, rules, true)
+        );
+        assertEquals(formatAnswer(b, operation), formatAnswer(a, operation));
+        [inMemory, stored] = [a.account, storeAccount(b.account)];
+      }
+    },
+  );
 });
 
 Deno.test("the keys of accounts never change", () => {

@@ -4,6 +4,7 @@ import { authorize } from "../../../core/authorize.ts";
 import { decline } from "../../../core/decision.ts";
 import { makeRoom } from "../../../core/history/history.ts";
 import type { Rule } from "../../../core/rule.ts";
+import { formatControls } from "../../../json/format_answer.ts";
 import { parseOperation } from "../../../json/parse_operation.ts";
 import { type Answer, answerTo, answerToLookUp } from "../store.ts";
 import { loadAccount, storeAccount } from "../stored_account.ts";
@@ -12,8 +13,10 @@ import { type Call, keyOf, OBJECT } from "./protocol.ts";
 const STATE = "account";
 /** Restate writes all that a call reads to its log, so a look-up reads its answer and not the account. */
 const LOOK_UP = "look-up";
-/** Restate cannot carry a value over 32 MiB, and would retry in vain. This leaves room for the longest deny list. */
+/** Restate cannot carry a value over 32 MiB, and would retry in vain. This leaves room for long lists. */
 const MAX_STORED_BYTES = 16 * 1024 * 1024;
+/** Each control is bounded, but a policy may take any number of them. */
+const MAX_CONTROLS_BYTES = 4 * 1024 * 1024;
 /** How many old entries a full account gives up at once. */
 const SPARE_ENTRIES = 1000;
 const { binary } = restate.serde;
@@ -89,6 +92,11 @@ function decide(
   const answer = answerTo({ operation, line }, decision);
   const { account } = decision;
   if (!account || account === old) return { answer };
+  if (account.controls && new Blob([formatControls(account.controls)]).size > MAX_CONTROLS_BYTES) {
+    return {
+      answer: answerTo({ operation, line }, { error: "controls must take at most 4 MiB in all, in a cluster" }),
+    };
+  }
   const bytes = encode(account);
   if (bytes.length === stored?.length && bytes.every((byte, at) => byte === stored[at])) return { answer };
   if (account.history.added === (old?.history.added ?? 0)) return { answer, changed: { account, bytes } };

@@ -1,6 +1,7 @@
 import { type Context, Hono } from "hono";
 import type { Input } from "../../../input/splitter.ts";
 import { formatAnswer } from "../../../json/format_answer.ts";
+import { parseOperation } from "../../../json/parse_operation.ts";
 import { type Answer, type Store, Unavailable } from "../store.ts";
 import { answerBatch } from "./answer_batch.ts";
 import { discardBody, withBody } from "./body.ts";
@@ -51,9 +52,14 @@ export function createApp(
       return await answerBatch(body, (inputs) => decide(c, inputs));
     });
 
-  const getAccount: Handler = async (c) => {
-    const { text, violations } = await store.lookUp(c.req.param("id") ?? c.req.query("id")!);
-    return violations.length === 0 ? json(text) : json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
+  const getAccount: Handler = async (c) => responseToGet(await store.lookUp(c.req.param("id") ?? c.req.query("id")!));
+
+  const getAllowances: Handler = async (c) => {
+    // In a query, a + that was not escaped arrives as a blank.
+    const time = c.req.query("time")?.replace(/(?<=\d:\d\d(?:\.\d+)?) (?=\d\d(?::?\d\d)?$)/, "+");
+    const text = JSON.stringify({ inquiry: { "account-id": c.req.param("id"), time: time ?? new Date() } });
+    const [answer] = await store.decide([{ line: 1, text, operation: parseOperation(text) }], false);
+    return responseToGet(answer!);
   };
 
   const getHealth: Handler = async () => {
@@ -77,6 +83,7 @@ export function createApp(
     ["POST", "/autorizador/autorizacion", timed(postOne("transaction"))],
     ["POST", "/operations", timed(postMany)],
     ["GET", "/accounts/:id", getAccount],
+    ["GET", "/accounts/:id/allowances", getAllowances],
     ["GET", "/health", getHealth],
     [
       "GET",
@@ -110,4 +117,9 @@ export function createApp(
     return errorResponse(new HttpError(500, "failed, with an unknown outcome"));
   });
   return { fetch: (request) => app.fetch(request), isBusy: () => deciding > 0 || performance.now() - decidedMs < 1000 };
+}
+
+function responseToGet({ text, outcome, violations }: Answer): Response {
+  if (violations[0] !== "account-not-initialized") return json(text, outcome === "invalid" ? 400 : 200);
+  return json(text.replace(/\}\n$/, ', "error": "no such account"}\n'), 404);
 }

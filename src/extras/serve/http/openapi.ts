@@ -20,7 +20,20 @@ const failure = (description: string): object => ({ description, ...json("Error"
 const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
 const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
 const int64 = { type: "integer", format: "int64" };
-const kebab = { "active-card": boolean, "available-limit": int64, "allow-listed": boolean, "deny-list": denyList };
+const controls = {
+  type: "object",
+  description: "The account's own limits and lists, each under the name of a rule that takes one.",
+  additionalProperties: {
+    anyOf: [{ ...money, ...int64 }, string, { ...denyList, items: { type: ["string", "number", "boolean"] } }],
+  },
+};
+const kebab = {
+  "active-card": boolean,
+  "available-limit": int64,
+  "allow-listed": boolean,
+  "deny-list": denyList,
+  controls,
+};
 const camel = { activeCard: boolean, availableLimit: int64, allowListed: boolean, denyList };
 const fields = Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema]));
 
@@ -43,6 +56,9 @@ const schemas = {
     replayed: { ...boolean, const: true },
     shadow: listOf(string),
     reasons: listOf(object(["violation"], { violation: string, observed: int64, limit: int64, "retry-at": string })),
+    allowances: listOf(
+      object(["violation", "limit", "left"], { violation: string, limit: int64, left: int64, "resets-at": string }),
+    ),
     error: string,
   }),
   Error: object(["error"], { error: string }),
@@ -52,6 +68,7 @@ const account = { id: "a1", "active-card": true, "available-limit": 100 };
 const transaction = { "account-id": "a1", merchant: "Kiosk", amount: 20, time: "2024-03-09T10:00:00.000Z" };
 const created = { account, violations: [] };
 const charged = { account: { ...account, "available-limit": 80 }, violations: [] };
+const inquired = { ...created, allowances: [{ violation: "high-frequency-small-interval", limit: 3, left: 3 }] };
 const refused = (violation: string, error: string): object =>
   json("Answer", { account: {}, violations: [violation], error });
 const lines = (description: string, example: object): object =>
@@ -71,6 +88,12 @@ const guarded = {
 const unavailable = {
   503: failure("the server is stopping, has too many uploads under way, or cannot reach or keep its accounts"),
 };
+const notFound = {
+  ...guarded,
+  404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
+  ...unavailable,
+};
+const idInPath = { name: "id", in: "path", required: true, schema: name, example: "a1" };
 
 const post = (
   operationId: string,
@@ -125,16 +148,23 @@ export const OPENAPI = {
       "decideOperations",
       "Decide any operations, in order",
       [explain],
-      lines("Operations, as a file would hold them.", { account }),
+      lines("Operations, as a file would hold them: updates of controls and inquiries too.", { account }),
       lines("One Answer a line.", created),
     ),
-    "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), {
-      ...guarded,
-      404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
-      ...unavailable,
-    }, {
-      parameters: [{ name: "id", in: "path", required: true, schema: name, example: "a1" }],
+    "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), notFound, {
+      parameters: [idInPath],
       description: "GET /accounts?id=ID gives the same, for the ids . and .. too.",
+    }),
+    "/accounts/{id}/allowances": get("getAllowances", "What each cap still allows", json("Answer", inquired), {
+      400: { description: "The time is invalid.", ...refused("invalid-operation", "line 1: time must be…") },
+      ...notFound,
+    }, {
+      parameters: [idInPath, {
+        name: "time",
+        in: "query",
+        description: "The server's clock by default.",
+        schema: string,
+      }],
     }),
     "/health": get(
       "getHealth",

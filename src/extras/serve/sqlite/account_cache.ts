@@ -14,6 +14,7 @@ export function createAccountCache(): LRUCache<string, Account> {
   });
 }
 
-function estimateBytes({ history, denyList }: Account): number {
-  return 1000 + 500 * sizeOf(history) + 200 * (denyList?.names.length ?? 0);
+function estimateBytes({ history, denyList, controls }: Account): number {
+  const lists = [denyList?.names, ...controls?.values() ?? []].filter(Array.isArray);
+  return lists.reduce((bytes, list) => bytes + 200 * list.length, 1000 + 500 * sizeOf(history));
 }

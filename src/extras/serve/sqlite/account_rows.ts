@@ -4,6 +4,7 @@ import type { Account } from "../../../core/account.ts";
 import { changesIn, EMPTY_HISTORY } from "../../../core/history/history.ts";
 import type { Id } from "../../../core/operation.ts";
 import type { Rule } from "../../../core/rule.ts";
+import { formatControls } from "../../../json/format_answer.ts";
 import { quote } from "../../../json/quote.ts";
 import { accountFrom, entryFrom, type Head, headOf } from "../stored_account.ts";
 
@@ -29,42 +30,44 @@ export function accountRows(db: DatabaseSync): AccountRows {
   const getRows = db.prepare(
     "select serial, weight as total, json from accounts where account = ? order by time, serial",
   );
-  const getList = db.prepare("select names from deny_lists where account = ? order by since desc limit 1");
   const getNext = db.prepare("select min(account) as key from accounts where account > ?");
   const putRow = db.prepare(
     "insert into accounts values (?1, ?2, ?3, ?4, ?5) on conflict do update set weight = ?4, json = ?5",
   );
   const deleteExpired = db.prepare("delete from accounts where account = ? and time <= ?");
-  const putList = db.prepare("insert into deny_lists values (?, ?, null, ?)");
-  const endList = db.prepare(`
-    update deny_lists set until = ?2 where account = ?1 and since = (select max(since) from deny_lists where account = ?1)
-  `);
+  const denyLists = settingRows<Head["denyList"]>(db, "deny_lists", "names");
+  const controlSets = settingRows<Head["controls"]>(db, "controls", "json");
 
   function read(key: string, rules: readonly Rule[]): Account | undefined {
     const rows = getRows.all(key);
     if (rows.length === 0) return undefined;
     const head: StoredHead = JSON.parse(rows.pop()!.json as string);
-    const denyList = JSON.parse(getList.get(key)?.names as string ?? "null") ?? undefined;
     const entries = rows.map(({ serial, total, json }) =>
       entryFrom(JSON.parse(json as string), head.id, serial as number, total as number)
     );
-    return accountFrom({ ...head, denyList }, head.roundFrom, entries, rules);
+    return accountFrom(
+      { ...head, denyList: denyLists.read(key), controls: controlSets.read(key) },
+      head.roundFrom,
+      entries,
+      rules,
+    );
   }
 
   function write(key: string, account: Account, old: Account | undefined, record: number): void {
-    const { history, denyList } = account;
+    const { history, denyList, controls } = account;
     const before = old?.history ?? EMPTY_HISTORY;
-    const head: StoredHead = { ...headOf(account), denyList: undefined, roundFrom: history.batchStart };
+    const head: StoredHead = {
+      ...headOf({ ...account, denyList: undefined, controls: undefined }),
+      roundFrom: history.batchStart,
+    };
     putRow.run(key, HEAD_TIME, 0, 0, JSON.stringify(head));
     for (const { at, serial, total, approval } of changesIn(history, before)) {
       const fields = { ...approval, accountId: undefined, hasBareId: undefined, loose: undefined };
       putRow.run(key, at, serial, total, JSON.stringify(fields));
     }
     if (history.expiredMs !== before.expiredMs) deleteExpired.run(key, history.expiredMs);
-    if (denyList && denyList !== old?.denyList) {
-      endList.run(key, record);
-      putList.run(key, record, quote(denyList.names));
-    }
+    if (denyList && denyList !== old?.denyList) denyLists.write(key, record, quote(denyList.names));
+    if (controls !== old?.controls) controlSets.write(key, record, controls ? formatControls(controls) : null);
   }
 
   function someNames(): Set<string> {
@@ -73,4 +76,25 @@ export function accountRows(db: DatabaseSync): AccountRows {
   }
 
   return { read, write, someNames };
+}
+
+interface SettingRows<T> {
+  read(key: string): T | undefined;
+  write(key: string, record: number, json: string | null): void;
+}
+
+/** A setting that may be large has a table of its own, with a row for each value that the log may still need. */
+function settingRows<T>(db: DatabaseSync, table: string, column: string): SettingRows<T> {
+  const get = db.prepare(`select ${column} as json from ${table} where account = ? order by since desc limit 1`);
+  const put = db.prepare(`insert into ${table} values (?, ?, null, ?)`);
+  const end = db.prepare(`
+    update ${table} set until = ?2 where account = ?1 and since = (select max(since) from ${table} where account = ?1)
+  `);
+  return {
+    read: (key) => JSON.parse(get.get(key)?.json as string ?? "null") ?? undefined,
+    write(key, record, json) {
+      end.run(key, record);
+      put.run(key, record, json);
+    },
+  };
 }

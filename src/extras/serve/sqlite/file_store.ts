@@ -1,7 +1,7 @@
 import type { Account } from "../../../core/account.ts";
+import { admit } from "../../../core/admit.ts";
 import { authorize } from "../../../core/authorize.ts";
 import type { Decision } from "../../../core/decision.ts";
-import { withDeclaredFields } from "../../../core/declared_fields.ts";
 import type { Invalid, Operation } from "../../../core/operation.ts";
 import { defaultAccountId } from "../../../ledger.ts";
 import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
@@ -91,12 +91,13 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     const id = given.accountId ?? defaultAccountId(given, rows.someNames(), !!accountAt(keyOf(undefined)));
     if (typeof id === "object") return id;
     const policy = inForce();
-    const operation = withDeclaredFields(given, policy.rules);
+    const operation = admit(given, policy.rules);
     if ("error" in operation) return operation;
 
     const key = keyOf(id);
     const old = accountAt(key);
     const decision = authorize(old, operation, policy.rules, explain);
+    if (operation.kind === "inquiry") return decision;
     uncommitted.push(key);
     log.add(++lastNumber, { receivedMs, policy: policy.name, key, operation, decision });
     if (storedPolicy !== policy) putPolicy.run(policy.name, policy.text);

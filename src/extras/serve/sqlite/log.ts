@@ -9,7 +9,7 @@ import { readable } from "./readable.ts";
 
 /** Records are read and dropped so many at a time, so that neither holds up a server. */
 const STEP = 500;
-/** A deny list is in every answer for its account. It is stored once, and answers are stored with this in its place. */
+/** A deny list and controls are stored once, and not in each answer. That has this list, and no controls, in their place. */
 const NO_LIST = DENY_LIST.read([]);
 
 const LAST_NUMBER = "max(up_to, coalesce((select max(number) from log), 0))";
@@ -38,6 +38,7 @@ export function logOf(db: DatabaseSync): Log {
   const drops = [
     "delete from log where number > (select up_to from dropped) and number <= ? and not creates",
     "delete from deny_lists where until <= ?",
+    "delete from controls where until <= ?",
     "update dropped set up_to = ?",
   ].map((sql) => db.prepare(sql));
 
@@ -46,9 +47,9 @@ export function logOf(db: DatabaseSync): Log {
     add(number, { receivedMs, policy, key, operation, decision }) {
       const creates = operation.kind === "account" && decision.violations.length === 0;
       const { account } = decision;
-      // A creation outlives its list, so it has its own copy.
-      const short = account?.denyList && !creates
-        ? { ...decision, account: { ...account, denyList: NO_LIST } }
+      // A creation outlives its list and its controls, so it has its own copy.
+      const short = (account?.denyList || account?.controls) && !creates
+        ? { ...decision, account: { ...account, denyList: account.denyList && NO_LIST, controls: undefined } }
         : decision;
       const answer = formatAnswer(short, operation).trimEnd();
       put.run(number, receivedMs, policy, key, Number(creates), formatOperation(operation), answer);
@@ -91,7 +92,9 @@ export function* readLog(db: DatabaseSync, { key, after, isWhole, onDropped }: Q
   const getNext = db.prepare(`
     select *, (
       select names from deny_lists where ?4 and account = log.account and since <= number order by since desc limit 1
-    ) as names
+    ) as names, (
+      select json from controls where ?4 and account = log.account and since <= number order by since desc limit 1
+    ) as controls
     from log where number > ?1 and number <= ?2 and account = coalesce(?3, account) order by number limit ${STEP}
   `);
   // Numbers have no gaps, except where records were dropped.
@@ -115,10 +118,13 @@ export function* readLog(db: DatabaseSync, { key, after, isWhole, onDropped }: Q
 interface Row
   extends Record<"number" | "received" | "creates", number>, Record<"policy" | "operation" | "answer", string> {
   readonly names: string | null;
+  readonly controls: string | null;
 }
 
-function formatRecord({ number, received, policy, creates, operation, answer, names }: Row): string {
-  const whole = creates || !names ? answer : answer.replace(/(?<=ist": )\[\]/, () => formatList(JSON.parse(names)));
+function formatRecord({ number, received, policy, creates, operation, answer, names, controls }: Row): string {
+  let whole = answer;
+  if (names && !creates) whole = whole.replace(/(?<=ist": )\[\]/, () => formatList(JSON.parse(names)));
+  if (controls && !creates) whole = whole.replace(/(?=\}, "violations": )/, () => `, "controls": ${controls}`);
   const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
   return `{${start}, "operation": ${readable(operation)}, "answer": ${whole}}`;
 }

@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { statOf } from "../stat.ts";
-import { APPLICATION_ID, checkFormat, SCHEMA } from "./schema.ts";
+import { APPLICATION_ID, checkFormat, CONTROLS_TABLE, FORMAT, migrationFrom } from "./schema.ts";
 import { isCutShort } from "./truncation.ts";
 
 const BUSY_MS = 2000;
@@ -47,14 +47,17 @@ export function openToRead(given: string): DatabaseSync {
   const db = new DatabaseSync(path, { readOnly: true });
   db.exec(`pragma busy_timeout = ${BUSY_MS}`);
   checkFormat(formatOf(db));
+  // A reader must not migrate the file, so an empty table in memory stands in for the one that format 1 lacks.
+  if (formatOf(db) === 1) db.exec(`pragma temp_store = memory; create temp table ${CONTROLS_TABLE}`);
   return db;
 }
 
 /** Gives false if another program has the file locked. Any reader has, until the write-ahead log is turned on. */
 function tryToSetUp(db: DatabaseSync): boolean {
   try {
-    if (db.prepare("pragma page_count").get()!.page_count === 0) db.exec(`begin; ${SCHEMA}; commit`);
+    if (db.prepare("pragma page_count").get()!.page_count === 0) db.exec(migrationFrom(0));
     checkFormat(formatOf(db));
+    if (formatOf(db) < FORMAT) db.exec(migrationFrom(formatOf(db)));
     db.exec("pragma journal_mode = wal; pragma synchronous = full; pragma fullfsync = on");
     db.exec(`pragma wal_autocheckpoint = 8000; pragma journal_size_limit = ${64 * 1024 * 1024}`);
     db.exec("pragma cache_size = -16000; begin immediate; commit");

@@ -11,7 +11,7 @@ import { listening, raw, withServer } from "../../../support/server.ts";
 const [workerPort, ...ports] = freePorts(13);
 const serverPorts = ports.splice(0, 2);
 const restate = new Restate(Deno.makeTempDirSync(), ports);
-const POLICY = ["--policy", `${ROOT}/docs/examples/spend-controls.yaml`];
+const POLICY = ["--policy", `${import.meta.dirname}/policy.yaml`];
 const servers = [];
 let worker;
 
@@ -63,7 +63,7 @@ test("random streams of every operation give the answers of the in-memory server
     let round = 0;
     await forAll(
       24,
-      fc.constantFrom(...Object.values(PACES)).chain((pace) => streams({ ids, pace, length: 160 })),
+      fc.constantFrom(...Object.values(PACES)).chain((pace) => streams({ ids, pace, length: 160, withControls: true })),
       async (stream) => {
         const body = `${jsonLines(stream).replaceAll('"id-', `"${++round}-`)}{"broken\n`;
         const [expected, actual] = await Promise.all(
@@ -73,6 +73,20 @@ test("random streams of every operation give the answers of the in-memory server
       },
     );
   }, POLICY));
+
+test("an account's allowances can be asked for, and its controls are bounded", async () => {
+  await servers[0].post("/accounts", account(100, { id: "own", "allow-listed": true, controls: { "own-total": 30 } }));
+  await servers[0].post("/transactions", buy(12, 0, { "account-id": "own" }));
+  const { text } = await servers[1].get("/accounts/own/allowances?time=2024-03-09T12:00Z");
+  assertEquals(JSON.parse(text).allowances.find(({ violation }) => violation === "own-total").left, 18);
+
+  // Each of these characters takes six bytes in an answer.
+  const list = Array(300).fill("\x7f".repeat(1000));
+  const updates = ["own-merchants", "own-channels", "more-merchants"]
+    .map((name) => ({ update: { "account-id": "own", controls: { [name]: list } } }));
+  const answers = (await servers[0].post("/operations", jsonLines(updates))).text.trim().split("\n");
+  assertEquals(answers.map((line) => /at most 4 MiB/.test(line)), [false, false, true]);
+});
 
 test("any id is an account of its own", async () => {
   const ids = [...ODD_IDS, "~002e", "%2E", "\ud800", "\ud801", "send", "😀".repeat(1024)];
@@ -116,7 +130,7 @@ test("a permanent failure is final, and blocks no account", async () => {
   assertEquals(await limitOf("bad"), 100);
 
   const sample = Deno.readTextFileSync(`${ROOT}/testdata/stored/version-1.json`).replace('"id":7', '"id":"bad"');
-  const states = [[sample.replace('"version":1', '"version":3'), /format 3/], ["{", /damaged/], [
+  const states = [[sample.replace('"version":1', '"version":4'), /format 4/], ["{", /damaged/], [
     sample,
     /"availableLimit": 110/,
   ]];

@@ -1,0 +1,30 @@
+// Custom fields and controls mean something only under some rules, so they can be checked only once those are known.
+import type { Creation, Invalid, Operation, Settlement, Transaction, Update } from "./operation.ts";
+import type { Rule } from "./rule.ts";
+
+/** Gives an operation without what these rules ignore, or the reason why it is invalid under them. */
+export function admit(operation: Operation, rules: readonly Rule[]): Operation | Invalid {
+  if ("further" in operation) return withDeclaredFields(operation, rules);
+  if ("controls" in operation) return withCheckedControls(operation, rules);
+  return operation;
+}
+
+/** Drops the custom fields that no rule declares, so that an account never remembers a card number that came along. */
+function withDeclaredFields(operation: Transaction | Settlement, rules: readonly Rule[]): Operation | Invalid {
+  const fields = Object.entries(operation.further ?? {});
+  const declared = fields.filter(([key]) => rules.some((rule) => rule.fields?.includes(key)));
+  for (const [, value] of declared) if (typeof value !== "string") return value;
+  if (declared.length === fields.length) return operation;
+  return { ...operation, further: declared.length > 0 ? Object.fromEntries(declared) : undefined };
+}
+
+function withCheckedControls(operation: Creation | Update, rules: readonly Rule[]): Operation | Invalid {
+  const { controls } = operation;
+  if (!controls) return operation;
+  const check = rules.find((rule) => rule.checkControls)?.checkControls;
+  if (check) return "error" in controls ? controls : check(controls, rules) ?? operation;
+  // Where no rule takes a control, a creation may have such a key of its own, and an update may still remove controls.
+  if (operation.kind === "account" || "error" in controls) return { ...operation, controls: undefined };
+  if (controls.values().every((value) => value === null)) return operation;
+  return { error: "controls can only be removed, since no rule in force takes one; check the policy" };
+}
