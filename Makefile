@@ -8,7 +8,7 @@ restate-version = 1.8.1
 restate = .tools/restate-$(restate-version)/restate-server
 
 .PHONY: run test test-core test-readme-rule check build test-binary install uninstall dist test-dist checksums check-tag
-.PHONY: bench cluster test-cluster bench-cluster
+.PHONY: picture bench cluster test-cluster bench-cluster
 
 run:
 	@$(deno) run --quiet --allow-read --allow-write --allow-net --allow-env --allow-sys main.ts $(ARGS)
@@ -54,6 +54,12 @@ checksums:
 
 check-tag:
 	sh scripts/release.sh check-tag
+
+# The README's picture: the first plot of a backtest's page, as a file of its own.
+picture:
+	$(MAKE) -s run ARGS="backtest --html --policy docs/examples/daily.yaml docs/examples/cards.csv \
+	  --sweep daily-spend=5000,10000,20000,30000,40000,50000,70000,100000,150000,200000" | tr '\n' ' ' | \
+	  sed -e 's|</svg>.*|</svg>|' -e 's|.*<svg |<svg xmlns="http://www.w3.org/2000/svg" style="background: white" |' >docs/sweep.svg
 
 # Needs jq, wrk and /usr/bin/time. ARGS chooses sections.
 bench: build
