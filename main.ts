@@ -8,7 +8,7 @@ import { OutputClosed, print, printToStderr, showStatus, warn } from "./src/cli/
 import { keepOnly } from "./src/cli/permissions.ts";
 import { builtInRules } from "./src/core/rules.ts";
 
-/** With no command, the program answers a stream of operations. It loads an extra only for `--policy`. */
+/** With no command, the program answers a stream of operations. Only `--policy` loads code from src/extras/. */
 const ANSWER: Command = {
   usage: answerUsage,
   async run({ files, options: { policy }, switches }: Call) {
@@ -25,7 +25,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["export", () => import("./src/extras/serve/export_command.ts")],
   ["worker", () => import("./src/extras/serve/worker_command.ts")],
 ]);
-/** Before these were commands they could name a file. Alone on the command line they still do, if the file exists. */
+/** Earlier releases read these words as file names. As the only argument, they still name a file if it exists. */
 const ALSO_FILE_NAMES = ["import", "export"];
 
 async function main(args: readonly string[]): Promise<number> {

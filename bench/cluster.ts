@@ -1,4 +1,4 @@
-// The rate through `serve --cluster`, in turn with that of calling a trivial virtual object on the same cluster directly.
+// Compares the throughput of `serve --cluster` with direct calls to a trivial virtual object on the same cluster.
 import { eventually, freePorts, startListener } from "../scripts/processes.ts";
 import { Restate } from "../scripts/restate.ts";
 import { inTurn, report, times } from "./measure.ts";

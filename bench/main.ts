@@ -1,5 +1,6 @@
 // Measures dist/authorize as a whole process, in turn with its baselines. `make bench` builds them all and runs this.
-// Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines. See docs/performance.md.
+// Arguments choose sections. WORKLOAD and ACCOUNTS_WORKLOAD name files to use for the million lines.
+// See docs/performance.md.
 import { inTurn, type Job, megabytes, output, PROGRAM, report, ROUNDS, timed, times } from "./measure.ts";
 import { inFile, inMemory } from "./servers.ts";
 import { asRow, HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
@@ -42,7 +43,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   async layouts() {
     const adding = (keys: string) => (line: string) => line.replace('"time"', `${keys}, $&`);
     const layouts: Record<string, (line: string, n: number) => string> = {
-      "further flat keys": adding('"channel": "web", "risk": 12.5, "online": true, "note": null'),
+      "four custom fields": adding('"channel": "web", "risk": 12.5, "online": true, "note": null'),
       "a nested object": adding('"card": {"brand": "visa", "tier": 2}'),
       "two levels of nesting": adding('"card": {"brand": "visa", "holder": {"tier": 2}}'),
       "an escape": (line) => line.replace(/"merchant": "/, "$&\\u00c9 "),
@@ -87,11 +88,11 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     );
   },
 
-  async words() {
+  async conditions() {
     const input = rewritten((line, n) =>
       line.replace('"time"', `"channel": "${["pos", "web", "ATM"][n % 3]}", "risk-score": ${n % 100}, $&`)
     );
-    const withPolicy = job(input, "--policy", "bench/words.yaml");
+    const withPolicy = job(input, "--policy", "bench/conditions.yaml");
     await compare("time with a calendar cap, fields and patterns, against none", withPolicy, job(input));
   },
 

@@ -4,7 +4,7 @@ import { inTurn, megabytes, output, PROGRAM, report, times } from "./measure.ts"
 import { creation, joined, type Operation, purchase, spaced, usual } from "./workload.ts";
 
 const SERVE = [PROGRAM, "serve", "--port", "0"];
-/** How long an account with ids remembers. */
+/** How long an account keeps its approvals once they have transaction ids. */
 const KEPT_MS = 35 * 86_400_000;
 
 type Figures = Record<"rate" | "p99Ms" | "readyMs" | "bytes", number>;
@@ -52,7 +52,7 @@ export async function inFile(folder: string): Promise<void> {
     () => load(["dist/bench/rows", newFile()], []),
   );
 
-  // The purchases are so far apart that the account forgets one for each that it approves.
+  // The purchases are so far apart that one old approval expires for each new one.
   const remembering = (count: number) => (): Promise<Figures> => {
     const past = Array.from({ length: count }, (_, n) => purchase(n, n * KEPT_MS / count));
     return load(serve(), [creation({ id: "a0" }), ...past], 1, KEPT_MS / count, count);

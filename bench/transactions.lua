@@ -1,5 +1,5 @@
 -- For wrk: purchases over some accounts. Arguments: how many accounts, the milliseconds from one purchase to the next,
--- and how many came before. Only then do they have ids.
+-- and how many came before. Purchases have transaction ids only if the third argument is given.
 local accounts, stepMs, count, hasIds
 
 function init(args)

@@ -10,7 +10,7 @@ export class Restate {
   readonly ingressUrls: string[];
   readonly #nodes: Running[] = [];
 
-  /** @param ports Ten: three each for the nodes to talk on, for ingress and for administration, and one for snapshots. */
+  /** @param ports Ten ports: three for the nodes' own traffic, three for ingress, three for admin, one for S3. */
   constructor(readonly folder: string, readonly ports: readonly number[]) {
     this.ingressUrls = NODES.map((node) => `http://127.0.0.1:${ports[3 + node]}`);
     this.adminUrl = `http://127.0.0.1:${ports[6]}`;

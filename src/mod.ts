@@ -1,6 +1,6 @@
 /**
  * The authorizer as a library: parse an operation, decide it, format the answer. See docs/library.md.
- * Every name here is a promise; nothing else under `src/` is.
+ * These exports are the stable public API. Everything else under `src/` may change.
  *
  * @module
  */

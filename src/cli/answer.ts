@@ -5,7 +5,7 @@ import type { Usage } from "./command.ts";
 import { readFiles, sourcesOf, warnAbout } from "./files.ts";
 import { print, warn } from "./output.ts";
 
-/** Answers are written a batch at a time, or sooner if long deny lists make them this long. */
+/** Answers are written once per batch, or as soon as they reach this length, which long deny lists can cause. */
 const MAX_UNWRITTEN = 1024 * 1024;
 /** A line with two delimiters looks like a row of CSV. */
 const ROW = /^[^{[,;\t]*[,;\t][^{,;\t]*[,;\t]/;

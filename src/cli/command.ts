@@ -46,7 +46,7 @@ export function parseCall(args: readonly string[], usage: Usage, command: string
       return refuse(`unknown flag ${flag}${meant ? ` (did you mean --${meant}?)` : ""}`);
     },
   });
-  files.push(...parsed._); // Those after `--`.
+  files.push(...parsed._); // These are the arguments after `--`.
   const options = Object.fromEntries(usage.options.map((name) => {
     const [value, again] = parsed[name] as string[];
     if (value === "") refuse(`--${name} needs a value`);

@@ -6,7 +6,7 @@ import { isHeapFull } from "./heap.ts";
 import { warn, whenReady } from "./output.ts";
 
 export const NOT_UTF8 = "lines that are not valid UTF-8 are read as Windows-1252";
-/** The first process of a container is not ended by a signal, unless it listens for it. */
+/** In a container, process 1 ignores every signal for which it has no listener. */
 const IS_FIRST_PROCESS = Deno.pid === 1;
 const CHUNK_BYTES = 64 * 1024;
 

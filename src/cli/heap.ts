@@ -1,4 +1,4 @@
-// V8 ends the process when its heap runs out, and so does the kernel when the machine does. This tells shortly before.
+// Detects that memory is nearly full, before V8 or the kernel kills the process for lack of it.
 
 const MB = 1024 * 1024;
 /** Checking the heap takes as long as several operations do, so it is done only after this much input. */
@@ -6,9 +6,9 @@ const CHECK_EVERY_CHARS = 256 * 1024;
 
 let charsSinceCheck = 0;
 let roomBytes: number | undefined;
-/** Below this, the heap is not worth a collection. */
+/** While the heap is smaller than this, no garbage collection is forced. */
 let gcThresholdBytes = 48 * MB;
-/** While it is full, it is collected for at most a tenth of the time, to see if room has been made. */
+/** A full heap is not checked again until this time, so that collections take at most a tenth of the time. */
 let fullUntilMs: number | undefined;
 
 /** Whether there is too little memory left to keep what these inputs may add. */

@@ -2,7 +2,7 @@ import { levenshteinDistance } from "@std/text/levenshtein-distance";
 
 const distance: (a: string, b: string) => number = levenshteinDistance;
 
-/** The known word that `typed` is most likely a slip for, if any is close. */
+/** Gives the known word that `typed` is most likely a typo of, if any is close. */
 export function nearest(typed: string, known: readonly string[]): string | undefined {
   if (known.includes(typed)) return typed;
   const word = typed.slice(0, 64).toLowerCase();

@@ -4,7 +4,7 @@ import { Failure, reasonOf } from "./failure.ts";
 /** Nobody reads the output any more, as after `| head`. The run ends quietly. */
 export class OutputClosed extends Error {}
 
-/** A pipe takes up to so many bytes whole or not at all. */
+/** A write of at most this many bytes to a pipe is atomic. */
 const PIPE_BYTES = 4096;
 const MAX_PAUSE_MS = 16;
 
@@ -54,8 +54,8 @@ function writeToTerminal(text: string): Promise<void> {
 }
 
 /**
- * Deno buffers output by lines, and a write that would block may have sent any part of its bytes. So each piece is one
- * that it passes on at once, and that a pipe cannot split: then trying it again repeats nothing.
+ * Deno buffers output by lines, and a write that would block may have sent any part of its bytes. So each write ends at
+ * a line end and is small enough to be atomic, which makes it safe to retry.
  */
 function writeAll(stream: typeof Deno.stdout, text: string): void {
   const { read, written } = encoder.encodeInto(text, buffer);
@@ -67,7 +67,7 @@ function writeAll(stream: typeof Deno.stdout, text: string): void {
   }
 }
 
-/** Reads or writes a stream, and waits for one that another process has made non-blocking, as Node does. */
+/** Retries a read or write that would block. Another process, such as Node, may have made the stream non-blocking. */
 export function whenReady<T>(attempt: () => T): T {
   for (let pauseMs = 0.25;; pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS)) {
     try {

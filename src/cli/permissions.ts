@@ -1,7 +1,7 @@
-/** What a command may keep. Reading files and the size of the memory is always allowed. */
+/** The permissions that a command may keep. Every command may read files and ask for the size of the memory. */
 export type Permission = "write" | "net" | "env";
 
-/** Gives up every permission but these, for good. `run` and `ffi` are there only when the source is run with them. */
+/** Revokes all other permissions. The built program never has `run` or `ffi`, but a run from source may. */
 export function keepOnly(kept: readonly Permission[]): void {
   for (const name of ["write", "net", "env", "run", "ffi"] as const) {
     if (!kept.includes(name as Permission)) Deno.permissions.revokeSync({ name });

@@ -13,7 +13,7 @@ export interface Account extends Settings {
   readonly camelCase: boolean;
   /** Sorted by name, and never empty. */
   readonly controls?: Controls;
-  /** What window rules and retries are judged on. Rules read it with `approvedBetween`. */
+  /** The recent approvals, which window rules and duplicate checks need. Rules read them with `approvedBetween`. */
   readonly history: History;
 }
 

@@ -9,7 +9,7 @@ export function admit(operation: Operation, rules: readonly Rule[]): Operation |
   return operation;
 }
 
-/** Drops the custom fields that no rule declares, so that an account never remembers a card number that came along. */
+/** Drops the custom fields that no rule declares, so that a card number sent in one is never stored. */
 function withDeclaredFields(operation: Transaction | Settlement, rules: readonly Rule[]): Operation | Invalid {
   const fields = Object.entries(operation.further ?? {});
   const declared = fields.filter(([key]) => rules.some((rule) => rule.fields?.includes(key)));
@@ -23,7 +23,8 @@ function withCheckedControls(operation: Creation | Update, rules: readonly Rule[
   if (!controls) return operation;
   const check = rules.find((rule) => rule.checkControls)?.checkControls;
   if (check) return "error" in controls ? controls : check(controls, rules) ?? operation;
-  // Where no rule takes a control, a creation may have such a key of its own, and an update may still remove controls.
+  // No rule takes a control. A creation's `controls` is then ignored like any unknown key, and an update may only
+  // remove controls.
   if (operation.kind === "account" || "error" in controls) return { ...operation, controls: undefined };
   if (controls.values().every((value) => value === null)) return operation;
   return { error: "controls can only be removed, since no rule in force takes one; check the policy" };

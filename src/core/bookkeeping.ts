@@ -47,7 +47,7 @@ export function settle(account: Account, settlement: Settlement, rules: readonly
   return book(account, { ...settlement, kind: "transaction", merchant, timeMs }, rules);
 }
 
-/** Settles a transaction to 0, unless the reversal's amount shows that only a part was meant. */
+/** Settles a transaction to 0, unless the reversal's amount shows that a partial reversal was meant. */
 export function reverse(account: Account, { transactionId, amount }: Reversal, rules: readonly Rule[]): Decision {
   const entry = entryWithId(account.history, transactionId);
   if (!entry) return decline(account, "transaction-not-found");

@@ -15,11 +15,11 @@ export interface WindowLimit {
   /** What is capped: how many they are, or their amounts added up. */
   readonly measure: "count" | "total";
   readonly max: number;
-  /** Gives an account's own limit, if it has one in the place of `max`. It must be pure. */
+  /** Gives an account's own limit, if it has one, which overrides `max`. It must be pure. */
   readonly ownMax?: (account: Account) => number | undefined;
   /** The window's length. Both ends count. */
   readonly windowMs: number;
-  /** Count only transactions that equal the new one in these fields, or in the text or number that a pure function gives. */
+  /** Count only transactions that equal the new one in these fields. A pure function may stand in for a field. */
   readonly same?: readonly (FieldName | Getter)[];
   /** Judge and count only transactions that pass this. It must be pure. */
   readonly appliesTo?: (transaction: Transaction) => boolean;

@@ -1,7 +1,7 @@
 /** Names an account or a transaction. `7` and `"7"` are the same id. */
 export type Id = string | number;
 
-/** What an `update` may set. */
+/** What an `update` may set, besides controls. */
 export interface Settings {
   readonly activeCard?: boolean;
   readonly allowListed?: boolean;
@@ -19,7 +19,7 @@ export interface DenyList {
   readonly names: readonly string[];
   /** The same, normalized as {@linkcode Transaction.merchant} is. */
   readonly merchants: ReadonlySet<string>;
-  /** The same in the form that rules compare, if that differs for any of them. See {@linkcode Transaction.loose}. */
+  /** The names in the form that rules compare, if that differs for any. See {@linkcode Transaction.loose}. */
   readonly loose?: ReadonlySet<string>;
 }
 
@@ -54,11 +54,11 @@ export type FieldName = keyof Fields;
 /** A purchase. */
 export interface Transaction extends Fields {
   readonly kind: "transaction";
-  /** It came with a key `id`, which could mean its account or itself. Only the choice of an account looks at this. */
+  /** It had a key `id`, which could name the account or the transaction. Only `defaultAccountId` reads this. */
   readonly hasBareId?: boolean;
   /**
-   * For a field with several spellings, the one that rules compare, such as `76` for the country `076`. The field itself
-   * keeps the spelling that programs and stored accounts already rely on. Read either through `comparable`.
+   * The normalized values that rules compare, where they differ from the fields, such as `76` for the country `076`.
+   * The fields keep the form that library users and stored accounts rely on. `comparable` picks the right one.
    */
   readonly loose?: Partial<Fields>;
   /**
@@ -94,7 +94,7 @@ export interface Reversal {
   readonly kind: "reversal";
   readonly accountId?: Id;
   readonly transactionId: string;
-  /** What the sender believes that it cancels. */
+  /** If given, it must equal the transaction's original amount or its current total. */
   readonly amount?: number;
 }
 
@@ -105,7 +105,7 @@ export interface Update extends Settings {
   readonly controls?: Creation["controls"];
 }
 
-/** Asks how much each cap still allows at a time. It changes nothing. */
+/** Asks how much the caps on counts and totals still allow at a given time. It changes nothing. */
 export interface Inquiry {
   readonly kind: "inquiry";
   readonly accountId?: Id;

@@ -1,7 +1,7 @@
 // The search for `retry-at`, which steps from one full window to the next.
 //
 // If input comes newest first, every search would cross all the later history, which takes quadratic time. So a long
-// search is memoized. A memo is used only while all the approvals that it was made on are still there. Further
+// search is memoized. A memo is used only while all the approvals that it was based on are still there. New
 // approvals can only make a window fuller, so the memo changes no answer.
 import { changesIn, type History } from "./history/history.ts";
 

@@ -10,13 +10,13 @@ export interface Rule {
   readonly explain?: (account: Account, transaction: Transaction) => Omit<Reason, "violation">;
   /** How far the rule looks into the history. An account keeps at least a day more than the longest such window. */
   readonly windowMs?: number;
-  /** The keys of {@linkcode Transaction.further} that the rule reads, such as `riskscore`. Only these are remembered. */
+  /** The custom fields that the rule reads, such as `riskscore`. {@linkcode Transaction.further} keeps only these. */
   readonly fields?: readonly string[];
   /** A shadow rule is reported when it is broken, but declines nothing. */
   readonly shadow?: boolean;
-  /** Set by `windowRule`, so that a busy account can keep an index for the rule. */
+  /** Set by `capRule`, so that a busy account can keep an index for the rule. */
   readonly grouping?: Grouping;
-  /** What the rule still allows at a time, if it has one figure for that. Called only for an inquiry. */
+  /** What the rule still allows at a given time, if one number can say that. Called only for an inquiry. */
   readonly allowance?: (account: Account, timeMs: number) => Allowance | undefined;
   /** Set on a policy's rule that takes a control. It checks an operation's controls against all the rules in force. */
   readonly checkControls?: (controls: Controls, rules: readonly Rule[]) => Invalid | undefined;

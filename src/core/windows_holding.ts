@@ -4,7 +4,7 @@ import type { Transaction } from "./operation.ts";
 
 /**
  * Gives the contents of each sliding window that would hold a transaction: the approvals in it and the transaction
- * itself, oldest first. There is one window unless the transaction comes late; then another ends at each later approval.
+ * itself, oldest first. One window ends at the transaction. If it arrives late, another ends at each later approval.
  * A rule that calls this must have the same `windowMs`.
  *
  * @example

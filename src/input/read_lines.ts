@@ -17,7 +17,7 @@ export async function* readLines(bytes: Bytes, onWindows1252?: () => void): Asyn
   }
 }
 
-/** Each block has a stream of its own, whose end says that all the lines at hand have been read. */
+/** Each block gets a new stream, because only a stream's end shows that all of its lines have been read. */
 async function linesIn(text: string): Promise<string[]> {
   const stream: TransformStream<string, string> = new TextLineStream({ allowCR: true });
   const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
@@ -28,7 +28,7 @@ async function linesIn(text: string): Promise<string[]> {
   return lines;
 }
 
-/** Chunks of a bounded size. Where one ends inside a CRLF, its CR has ended the line, and the LF is dropped. */
+/** Cuts the input into bounded chunks. If a CRLF is split between two, the LF is dropped, so the line ends once. */
 async function* withCrLfWhole(bytes: Bytes): AsyncGenerator<Uint8Array> {
   let lastByte: number | undefined;
   for await (const whole of bytes) {
@@ -40,7 +40,7 @@ async function* withCrLfWhole(bytes: Bytes): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Blocks that cut no line in two, since each line has its own encoding. No more of a line is kept than it may hold. */
+/** Regroups chunks into whole lines, since each line has its own encoding. An overlong line becomes a `LongLine`. */
 async function* blocksOf(chunks: Bytes): AsyncGenerator<Uint8Array | LongLine> {
   let unfinished: Uint8Array[] = [];
   let length = 0;

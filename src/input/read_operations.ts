@@ -21,7 +21,7 @@ export async function* readOperations(
 
   for await (const lines of readLines(bytes, onWindows1252)) {
     if (!Array.isArray(lines)) {
-      // In place of some lines, this is the start of one that was too long to keep.
+      // This line was too long to keep, so only its start is known.
       yield [...splitter.endBefore(lines.start), splitter.takeTooLong(++line)];
       continue;
     }

@@ -6,7 +6,7 @@ export const TOO_DEEP = `an operation must be nested at most ${MAX_DEPTH} levels
 
 /** Finds the first key whose value is an object or an array, after at most eight other fields. */
 const FIRST_KEY = /(?:\[\s*)?\{\s*(?:"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.-]+)\s*,\s*){0,8}"([\w-]+)"\s*(?::\s*)?(?:[{[]|$)/y;
-/** More of an object whose brackets have already closed: a further `}`, or a further key. */
+/** Text that shows that an object's brackets closed too early: another `}`, or another key. */
 const OVERRUN = /\s*(?:\}|,\s*"[^"]*"\s*:(?!\s*\{))/y;
 
 /** Which operation starts at this place, if any. */
@@ -19,7 +19,7 @@ export class Scanner {
   /** Set when its brackets have closed, or another operation has started. */
   hasEnded = false;
   isTooDeep = false;
-  /** The last character outside a string that was no blank. */
+  /** The last character outside a string, not counting whitespace. */
   lastChar = "";
   readonly #brackets: string[] = [];
   #depth = 0;
@@ -30,7 +30,7 @@ export class Scanner {
     return this.lastChar === ":" || this.lastChar === "[" || (this.lastChar === "," && inArray);
   }
 
-  /** Goes on to the operation's end or the line's, and gives that place. */
+  /** Scans to the end of the operation or of the line, whichever comes first, and gives that index. */
   scan(text: string, from: number): number {
     for (let at = from; at < text.length; at++) {
       const char = text[at]!;

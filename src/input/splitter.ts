@@ -1,5 +1,5 @@
 // Finds the operations in lines that are not one whole JSON value: one over many lines, many on one line, an array
-// over many lines, and whatever is broken. A broken operation gets one answer, and ends where the next operation starts.
+// over many lines, and malformed input. A broken operation gets one answer, and ends where the next one starts.
 import type { Invalid, Operation } from "../core/operation.ts";
 import { type CustomFieldReader, readOperationText } from "../json/read_operation.ts";
 import { MAX_BYTES } from "./read_lines.ts";
@@ -22,7 +22,7 @@ interface Inside {
   readonly name: "inside an operation";
   readonly firstLine: number;
   readonly scanner: Scanner;
-  /** What it has of each line. Nothing is added once it is past a limit. */
+  /** The operation's text on each line. Nothing is added once it is too long or too deep. */
   readonly parts: { readonly line: number; readonly text: string }[];
   bytes: number;
 }
@@ -31,7 +31,7 @@ const BETWEEN: State = { name: "between operations" };
 const AFTER_BROKEN: State = { name: "after a broken operation" };
 const TOO_LONG = "an operation must be at most 16 MiB, got more";
 
-/** An operation goes on only if its first line ends like this. */
+/** An operation continues on the next line only if its first line ends like this. */
 const CONTINUES = /[{[,:]$/;
 const SEPARATORS = /[\s\u200b,;]*/y;
 const ARRAY_START = /\[\s*(?=$|[{\]#"]|[\w.+-]+\s*,)/y;
@@ -88,7 +88,7 @@ export class Splitter {
     }
   }
 
-  /** Takes one step, and gives the place after it. */
+  /** Handles what comes next between operations (an opening brace, an array bracket or junk). Gives the next index. */
   *#between(text: string, from: number, line: number): Generator<Input, number> {
     const at = from + lengthAt(SEPARATORS, text, from);
     if (at === text.length || text[at] === "#") return text.length;
@@ -100,7 +100,7 @@ export class Splitter {
       this.#inArray = text[at] === "[";
       return at + 1;
     }
-    // Junk that starts a line takes it all, since it may be there to comment an operation out.
+    // Junk at the start of a line makes the whole line invalid, since it may be meant to comment an operation out.
     const junk = text.slice(at, at === 0 ? text.length : nextOperation(text, at, /[,}]\s*(?=\{)/g));
     this.#state = at + junk.length === text.length && CONTINUES.test(junk) ? AFTER_BROKEN : BETWEEN;
     yield { line, text: junk, operation: readOperationText(junk, this.#readCustom) };
@@ -137,19 +137,19 @@ function faultOf({ scanner, bytes }: Inside): string | undefined {
 /** Whether a line starts a new operation, though one is under way. */
 function interrupts(text: string, { expectsValue, lastChar }: Scanner): boolean {
   const operation = operationAt(text, 0);
-  // After a colon, this could as well be the inside of an update.
+  // After a colon, `{"deny-list": ...` may be the body of an update rather than a new operation.
   if (operation) return operation !== "deny-list" || lastChar !== ":";
   return !expectsValue && /^[{[][{[\s]*$/.test(text);
 }
 
-/** The first of its later lines that starts an operation, which shows only together with the lines after it. */
+/** Finds the first later line that starts another operation. It looks ahead, since the key may be on a later line. */
 function firstSwallowed({ parts }: Inside): number {
   const ahead = (index: number): string => parts.slice(index, index + 12).map((part) => part.text).join("\n");
   const index = parts.findIndex(({ text }, index) => index > 0 && /^[{[]/.test(text) && operationAt(ahead(index), 0));
   return index < 0 ? parts.length : index;
 }
 
-/** Where the next operation starts, of the places that `candidates` leads up to; or else the line's end. */
+/** Gives the end of the first match of `candidates` that an operation follows, or else the end of the line. */
 function nextOperation(text: string, from: number, candidates: RegExp): number {
   candidates.lastIndex = from;
   for (const { index, 0: lead } of text.matchAll(candidates)) {

@@ -7,8 +7,8 @@ import type { CustomFieldReader } from "./read_operation.ts";
 import { foldName, isText } from "./values.ts";
 
 /**
- * Makes a reader for the custom fields with these keys or, with no list, for all. A bad value is kept as an error, since
- * it makes the transaction invalid only if a rule declares that field.
+ * Makes a reader for the custom fields with these keys or, with no list, for all. A bad value is kept as an error,
+ * since it makes the transaction invalid only if a rule declares that field.
  */
 export function customFieldReader(wanted?: readonly string[]): CustomFieldReader {
   const names = wanted && new Set(wanted.map(foldKey));

@@ -11,7 +11,7 @@ export interface Field<T = unknown> {
   readonly absent: "never" | "if left out" | "if null" | "if null or blank";
   /** Another key for it, inside the operation. */
   readonly alias?: string;
-  /** Set if it may also stand beside the operation, and says what happens when it is in both places. */
+  /** Allows the key at the top level too, beside the operation, and says what happens if it is in both places. */
   readonly beside?: "must agree" | "if not inside";
   /** Where the rules of a policy may name it. */
   readonly rules?: readonly ("when" | "same")[];

@@ -18,7 +18,7 @@ const CAMEL_CASE = {
   denyList: ', "denyList": ',
 };
 
-/** A deny list and controls are in every answer for their account and may run to megabytes, so each is formatted once. */
+/** Deny lists and controls appear in every answer and may run to megabytes, so their JSON is cached. */
 const formatted = new WeakMap<object, string>();
 
 /**

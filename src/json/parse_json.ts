@@ -10,7 +10,7 @@ export class RoundedNumber {
 }
 
 const MAY_ROUND = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+e)/i;
-/** Each of these is several times quicker to rule out than `MAY_ROUND`, as long as the digits are spelled out. */
+/** These two are a fast check before `MAY_ROUND`. The first repeats its class because `{16}` is slower. */
 const SIXTEEN_DIGITS = new RegExp("[\\d.]".repeat(16));
 const EXPONENT = /\d[eE]/;
 const NUMBER = /^-?(\d+)(?:\.(\d+))?(?:e(.+))?$/i;

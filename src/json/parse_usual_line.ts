@@ -16,7 +16,7 @@ export function parseUsualLine(line: string): object | undefined {
   return { transaction: match[1] === undefined ? transaction : { "account-id": detached(match[1]), ...transaction } };
 }
 
-/** Copies a slice that is to be kept. V8 makes one of 13 characters or more a view, which keeps all the input alive. */
+/** Copies a substring. In V8, one of 13 characters or more is a view, which would keep the whole input in memory. */
 export function detached(slice: string): string {
   return slice.length < 13 ? slice : (" " + slice).slice(1);
 }

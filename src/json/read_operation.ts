@@ -46,14 +46,14 @@ export function readOperation(json: unknown, readCustom?: CustomFieldReader): Op
   if (form.kind === "update" && Object.keys(operation).every((key) => key === "kind" || key === "accountId")) {
     return { error: "update must set active-card, allow-listed, deny-list or controls, got none of them" };
   }
-  if ((form.kind === "account" || form.kind === "update") && json.controls != null) {
-    operation.controls ??= { error: `controls must be inside an account or an update, got them beside ${form.key}` };
+  if ((form.kind === "account" || form.kind === "update") && hasControlsBeside(json)) {
+    operation.controls = { error: `controls must be inside an account or an update, got them beside ${form.key}` };
   }
   if (form.kind === "transaction" || form.kind === "settlement") {
     const loose = looseOf(operation);
-    const further = readCustom?.(body, unknownKeys);
+    const customFields = readCustom?.(body, unknownKeys);
     if (loose) operation.loose = loose;
-    if (further) operation.further = further;
+    if (customFields) operation.further = customFields;
     if (unknownKeys.some((key) => foldKey(key) === "id")) operation.hasBareId = true;
   }
   // The table of each form is checked against the type of its operation, in forms.ts.
@@ -84,7 +84,7 @@ function groupInside(body: JsonObject, form: Form): { inside: ValuesByField; unk
   for (const key in body) {
     const index = form.indexOf(key);
     if (index === undefined) unknownKeys.push(key);
-    // An account's `id` goes before its `account-id`, since answers show the first: 7 and "7" would both be valid.
+    // `id` goes before `account-id`, because they may differ as 7 and "7" do, and answers show the first.
     else if (isAlias(key, form.fields[index]!)) (inside[index] ??= []).splice(aliasCount++, 0, body[key]);
     else if (inside[index]) inside[index].push(body[key]);
     else inside[index] = [body[key]];
@@ -102,6 +102,10 @@ function groupBeside(json: JsonObject, name: string, form: Form): ValuesByField 
     if (field.beside && !isAlias(key, field)) (beside[index] ??= []).push(json[key]);
   }
   return beside;
+}
+
+function hasControlsBeside(json: JsonObject): boolean {
+  return Object.keys(json).some((key) => foldKey(key) === "controls" && json[key] !== null);
 }
 
 function isAlias(key: string, { alias }: Field): boolean {

@@ -22,7 +22,7 @@ export function parseTime(value: unknown): number | undefined {
   return parseUsual(value) ?? parseIso(value.trim()) ?? parseUnix(value.trim()) ?? parseRare(value.trim());
 }
 
-/** Writes a time in UTC. One that lies just outside the years 0000 to 9999 gets an offset, so that it can be read again. */
+/** Writes a time in UTC. One just outside the years 0000 to 9999 gets an offset, so that it can be parsed again. */
 export function formatTime(timeMs: number): string {
   const text = new Date(timeMs).toISOString();
   if (text.length === 24) return text;
@@ -71,7 +71,7 @@ function parseIso(text: string): number | undefined {
   return localMs === undefined ? undefined : localMs - offsetMinutes * 60_000;
 }
 
-/** Reads a leap second, 24:00, or a zone's name. An offset decides, unless a `!` insists that the name agree. */
+/** Reads a leap second, 24:00, or a zone's name. An offset overrides the name, unless a `!` says they must agree. */
 function parseRare(text: string): number | undefined {
   const [, date, clock = "", offset = "", zone = ""] = RARE.exec(text) ?? [];
   if (date === undefined) return undefined;

@@ -6,7 +6,7 @@ import { formatTime, parseTime } from "./time.ts";
 export interface Value<T> {
   /** Reads it from JSON. Gives `undefined` if that is no such value. */
   readonly read: (json: unknown) => T | undefined;
-  /** Gives the JSON that is read as a value, where that is not the value itself. */
+  /** The inverse of `read`. It is left out if a value is its own JSON. */
   write?(value: T): unknown;
   /** What to call it in a message. */
   readonly expected: string;
@@ -23,7 +23,7 @@ export const MAX_LIST_LENGTH = 1000;
 const MAY_COMBINE = /[\u0300-\uffff]/;
 const BLANKS = /[\s\x85\u180e\u200b]+/g;
 const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
-/** Most names have nothing to even out, and this finds that quickly. */
+/** A fast check, since most names need no normalizing. */
 const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
@@ -32,7 +32,7 @@ export function foldName(name: string): string {
   return (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 }
 
-/** Evens out blanks and apostrophes. It normalizes again, since some letters combine with an accent only in lower case. */
+/** Normalizes whitespace and apostrophes. NFC is repeated, since some letters take an accent only in lower case. */
 const loosenName = (name: string): string =>
   MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
 
@@ -103,7 +103,7 @@ export const CONTROLS: Value<Controls> = {
   write: (controls) => Object.fromEntries(controls),
 };
 
-/** An `account` may have keys of its own, so anything else than controls is an error only under rules that take one. */
+/** An `account` may have unknown keys, so a bad `controls` is kept as an error that counts only if a rule needs it. */
 export const CONTROLS_OR_ERROR: Value<Controls | Invalid> = {
   ...CONTROLS,
   read: (json) => CONTROLS.read(json) ?? { error: `controls must be ${CONTROLS.expected}, got ${showJson(json)}` },

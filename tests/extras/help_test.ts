@@ -44,7 +44,7 @@ const WRONG = [
   ["serve --data d --keep-log 7", "--keep-log must be"],
   ["serve --data no/such/folder", "cannot use no/such/folder: No such file"],
   ["serve --data ", "--data needs a value"],
-  ["export /dev/null", "no regular file"],
+  ["export /dev/null", "not a regular file"],
   ["export", "the data file is missing"],
   ["export gone.db", "cannot read gone.db: No such file"],
   ["worker --port 0 --identity-key secret", "--identity-key must"],

@@ -23,7 +23,7 @@ interface Index {
 
 /** Says which transactions are counted together, such as those of one merchant. */
 export interface Grouping {
-  /** Tells it from every other grouping, even from that of an earlier policy's rule with the same name. */
+  /** A unique identity. A rule's name would not do, since a reloaded policy may group differently under it. */
   readonly id: object;
   readonly isCounted: (transaction: Transaction) => boolean;
   /** Names the group of a transaction. */
@@ -41,7 +41,7 @@ export interface Lookback {
 /** Adds up some of an account's transactions, from one time to another with both included. */
 export type Tally = (fromMs: number, toMs: number) => number;
 
-/** Up to so many entries in a window, scanning them is quicker than keeping an index. */
+/** With at most this many entries in a window, a scan is faster than maintaining an index. */
 const MAX_SCANNED = 64;
 
 /** The entries must be in order. */
@@ -106,7 +106,7 @@ export function tallyOf(
     );
 }
 
-/** Sets what the id of an entry leads to, if it has an id. */
+/** Maps an entry's transaction id to `value`, or removes it for `undefined`. An entry with no id changes nothing. */
 function withId(byId: HashMap<Entry>, { approval }: Entry, value: Entry | undefined): HashMap<Entry> {
   return approval.transactionId === undefined ? byId : set(byId, approval.transactionId, value);
 }

@@ -1,7 +1,8 @@
 // What an account remembers, and for how long. The rest of the program imports only this file of the folder.
 //
-// There is no clock: time is only what operations say, and some say it wrong. So old entries expire after each batch
-// of sixteen approvals, measured from the earliest time in that batch. A few times in the far future then erase nothing.
+// There is no clock: the only times are those in operations, and some of them are wrong. So entries expire after each
+// batch of sixteen approvals, by their age at the earliest time in that batch. That way, a few timestamps in the far
+// future cannot erase the history.
 import type { Approval } from "../operation.ts";
 import {
   type Entries,

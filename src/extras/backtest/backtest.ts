@@ -15,7 +15,7 @@ export interface Changes {
   readonly byAccount: Map<string, number>;
 }
 
-/** One rule with other limits. */
+/** The same rule tried with several limits. */
 export interface Sweep<T> {
   readonly violation: string;
   /** Whether its limits are amounts of money, and not counts. */
@@ -66,7 +66,7 @@ export class Backtest {
     this.#swept = [...this.sweep?.steps ?? [], this.sweep?.own].flatMap((step) => step?.side ?? []);
   }
 
-  /** Takes the next operation. Gives the outcome of a transaction, or why it is invalid if it is on both sides. */
+  /** Takes the next operation. Gives a transaction's outcome, or the error if both sides find it invalid. */
   take({ operation, line }: Omit<Input, "text">, path: string): Outcome | Invalid | undefined {
     const first = this.baseline.ledger.decide(operation);
     const second = this.policy.ledger.decide(operation);
@@ -82,14 +82,16 @@ export class Backtest {
     if (operation.kind !== "transaction" && operation.kind !== "credit") return;
     this.firstMs = Math.min(this.firstMs, operation.timeMs);
     this.lastMs = Math.max(this.lastMs, operation.timeMs);
-    if (operation.kind === "credit") return void this.refunds.add(operation.amount);
+    const before = decisionOf(first), after = decisionOf(second);
+    // A retry moves no money.
+    const read = operation.kind === "credit" ? this.refunds : this.purchases;
+    read.add(before.replayed || after.replayed ? 0 : operation.amount);
+    if (operation.kind === "credit") return;
 
     const { amount, further } = operation;
     const isFraud = typeof further?.fraud === "string" ? labelOf(further.fraud) : undefined;
     if (isFraud !== undefined) this.fraud ??= new Sum();
     if (isFraud) this.fraud!.add(amount);
-    const before = decisionOf(first), after = decisionOf(second);
-    this.purchases.add(amount);
     this.baseline.count(before, amount, !!isFraud);
     this.policy.count(after, amount, !!isFraud);
     this.#swept.forEach((side, n) => side.count(decisionOf(swept[n]!), amount, !!isFraud));

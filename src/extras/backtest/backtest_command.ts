@@ -37,7 +37,7 @@ the new one would have done differently. With no file, it reads standard input.
   --sweep RULE        also try other limits for a rule, chosen from the data
   --sweep RULE=1,2,3  also try each of these limits
   --json              print the report as JSON
-  --html              print the report as a page with plots, to hand on
+  --html              print the report as a page with plots, to share
   --changes           print a CSV of the purchases that only one side declines
 
 Example:
@@ -49,26 +49,28 @@ export async function run({ options, switches, files }: Call): Promise<number> {
   if (options.policy === undefined) throw new Failure("--policy is missing; see authorize backtest --help");
   const [format = "text", other] = FORMATS.filter((name) => switches.has(name));
   if (switches.has("changes") && (other || options.sweep)) {
-    throw new Failure(
-      "--changes takes the place of the report, so it goes with neither --json nor --sweep, nor --html",
-    );
+    throw new Failure("--changes cannot be combined with --json, --html or --sweep");
   }
   if (other) throw new Failure("give --json or --html, not both");
 
-  const caveats: string[] = [];
+  const doubts: string[] = [];
   const onWarning: OnWarning = (path, message) => {
     const isTheOnlyInput = files.length === 1 && path === files[0];
-    caveats.push(asSentence(isTheOnlyInput ? message : about(path, message)));
+    doubts.push(isTheOnlyInput ? message : about(path, message));
     // On a terminal, the report would only repeat them.
     if (format !== "text" || !Deno.stdout.isTerminal()) printWarning(path, message);
   };
   let baseline = await loadPolicy(options.baseline, onWarning);
   let policy = await loadPolicy(options.policy, onWarning);
-  if (options.sweep) parseSweep(options.sweep, policy); // A typo should show before a long file is read.
+  // This is parsed early, so that a typo shows before a long file is read.
+  const swept = options.sweep && parseSweep(options.sweep, policy).violation;
 
   const traffic = await readTraffic(files, options.columns, [policy, baseline], onWarning);
   const { table } = traffic;
   const off = table?.hasDatesOnly ? [...new Set([baseline, policy].flatMap(needingClock))] : [];
+  if (swept && off.includes(swept)) {
+    throw new Failure(`cannot sweep ${swept}: it needs times, and there are dates only`);
+  }
   if (off.length > 0) {
     onWarning("-", `there are dates only, so these rules are off: ${off.join(", ")}`);
     baseline = withChange(baseline, needingClock(baseline), { enabled: false });
@@ -104,10 +106,11 @@ export async function run({ options, switches, files }: Call): Promise<number> {
   for (const warning of [...overlaps.warnings(), ...warnings.list(backtest, !!table?.hasDatesOnly)]) {
     onWarning("-", warning);
   }
+  const names = [...traffic.files, ...backtest.baseline.hits.keys(), ...backtest.policy.hits.keys()];
   const report: Report = {
     backtest,
     files: traffic.files,
-    caveats,
+    caveats: doubts.map((warning) => asSentence(warning, names)),
     decimals: table?.decimals,
     leftOut: table?.leftOut,
   };
@@ -138,10 +141,9 @@ async function prepareSweep(
   return { sweep: { violation, isMoney, steps, own }, batches };
 }
 
-/** A warning may start with the name of a file or a rule, whose case has to stay as it is. */
-function asSentence(warning: string): string {
-  return `${
-    warning.replace(/^(?:there|the|no|took|left|column|such|rows|amounts|lines?) /, (word) =>
-      word[0]!.toUpperCase() + word.slice(1))
-  }.`;
+/** A warning may start with the name of a file, a rule or a key, whose case has to stay as it is. */
+function asSentence(warning: string, names: readonly string[]): string {
+  const [first = ""] = warning.split(" ");
+  const isWord = /^[a-z]+$/.test(first) && !names.includes(first);
+  return `${isWord ? warning[0]!.toUpperCase() + warning.slice(1) : warning}.`;
 }

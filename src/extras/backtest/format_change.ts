@@ -28,7 +28,7 @@ export function formatChange(
   ].join(",") + "\n";
 }
 
-/** As it was written, which a transaction no longer knows. */
+/** Gives the merchant as it was written, since a parsed transaction has only the normalized name. */
 function merchantIn(text: string): string {
   const find = (json: object, isWanted: (key: string) => boolean): never =>
     Object.entries(json).find(([key, value]) => value !== null && isWanted(key))![1] as never;

@@ -1,7 +1,7 @@
 import { quote } from "../../json/quote.ts";
 import { formatTime } from "../../json/time.ts";
 import type { Changes } from "./backtest.ts";
-import type { Report } from "./report.ts";
+import { masked, type Report } from "./report.ts";
 import type { Side } from "./side.ts";
 
 /** The report as one line of JSON. */
@@ -21,7 +21,7 @@ export function formatJson({ backtest, files, caveats, leftOut }: Report): strin
       values: sweep.steps.map(({ value, side }) => ({ value, ...figures(side), ...fraud && fraudFigures(side) })),
     },
     read: { files, accounts: backtest.accounts, first, last, purchases, refunds, "left-out": leftOut ?? { invalid } },
-    caveats,
+    caveats: caveats.map(masked),
   }) + "\n";
 }
 

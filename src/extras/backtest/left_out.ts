@@ -10,7 +10,7 @@ export function describeLeftOut({ blank, total, zero, status, map, bad }: LeftOu
     counted(total, "total row"),
     counted(zero, "zero amount"),
     `${counted(status, "row")} that spent nothing`,
-    `${counted(map, "row")} by the map`,
+    `${counted(map, "row")} excluded by the map`,
     counted(bad, "bad row"),
   ].filter((text) => !text.startsWith("0")).join(", ");
 }

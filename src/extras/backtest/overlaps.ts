@@ -19,7 +19,7 @@ export class Overlaps {
     this.#shared = paths.map((_, later) => Array(later).fill(0));
   }
 
-  /** Of equal rows, those of an earlier file must come first. */
+  /** Among equal rows, those of an earlier file must be passed in first. */
   see(operation: Operation | Invalid, file: number): void {
     if (this.#paths.length < 2 || "error" in operation) return;
     if (operation.kind !== "transaction" && operation.kind !== "credit") return;
@@ -40,7 +40,7 @@ export class Overlaps {
       counts.flatMap((count, earlier) => {
         const files = `${this.#paths[earlier]} and ${this.#paths[later]}`;
         const rows = `${counted(count, "row")} with the same card, time, merchant and amount`;
-        return count > 0 ? `${files} share ${rows}; each is counted twice, since equal fares exist` : [];
+        return count > 0 ? `${files} share ${rows}; both copies are counted, since they may be separate purchases` : [];
       })
     );
   }

@@ -55,7 +55,7 @@ async function* batchesInFiles(
 ): AsyncGenerator<FileBatch> {
   for (const [file, { path, chunks }] of sources.entries()) {
     const { isTable, bytes } = await peek(chunks);
-    if (isTable) throw new Failure(about(path, "it has no operation in its start, and a table goes only with tables"));
+    if (isTable) throw new Failure(about(path, "it looks like a table, and tables cannot be mixed with operations"));
     let isUtf8 = true;
     for await (const inputs of readOperations(bytes, readCustom, () => isUtf8 = false)) {
       yield { ...checkRoom({ inputs, path }), file };

@@ -71,11 +71,11 @@ export function violationsHit({ baseline, policy }: Backtest): string[] {
   return [...all].filter((name) => policy.hits.get(name)?.all.count || baseline.hits.get(name)?.all.count);
 }
 
-export function nameOfFile(path: string): string {
+function nameOfFile(path: string): string {
   return path === "-" ? "standard input" : masked(path);
 }
 
-/** Makes a text fit to hand on: it is printable, and what looks like a card number shows only its last four digits. */
+/** Makes a text safe to share: printable, and with only the last four digits of anything like a card number. */
 export function masked(text: string): string {
   return printable(text.replace(/\d{11,}|\d{4}(?:[ _-]\d{4,6}){2,3}(?:[ _-]\d{1,3}\b)?/g, lastFour));
 }

@@ -26,7 +26,7 @@ export interface SweepRequest extends Pick<Sweep<never>, "violation" | "isMoney"
   readonly rulesWith: (limit: number) => Rule[];
 }
 
-/** Reads `rule` or `rule=1,2,3`. The rule declines in a sweep even if it is a shadow, or there would be nothing to see. */
+/** Reads `rule` or `rule=1,2,3`. A shadow rule is enforced in a sweep, since otherwise no limit would decline. */
 export function parseSweep(text: string, policy: Policy): SweepRequest {
   const [, violation = "", list] = /^(.*?)(?:=(.*))?$/s.exec(text)!;
   const texts = list?.split(",").map((value) => value.trim());
@@ -51,8 +51,8 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
 }
 
 /**
- * Chooses round limits, from one that declines about a tenth of the purchases to one that declines almost none. It finds
- * both ends by full replays, since a decline frees later windows, which no percentile of the data would show.
+ * Chooses round limits, from one that declines about a tenth of the purchases to one that declines almost none.
+ * It finds both ends by full replays, since a decline frees later windows, which no percentile of the data would show.
  */
 export function chooseLimits(
   { violation, rulesWith }: SweepRequest,

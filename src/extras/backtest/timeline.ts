@@ -38,7 +38,7 @@ export class Timeline {
     this.#slots.set(slot, counts);
   }
 
-  /** Gives the bins that have any purchase, in the finest unit of which the data spans no more than some sixty. */
+  /** Gives the bins that have any purchase, in the finest unit that needs no more than about `MAX_BINS`. */
   bins(zoneName: string): { unit: string; bins: Bin[] } {
     const slots = [...this.#slots].sort(([a], [b]) => a - b);
     const spanMs = ((slots.at(-1)?.[0] ?? 0) - (slots[0]?.[0] ?? 0)) * SLOT_MS;

@@ -7,7 +7,7 @@ import { DAY_MS } from "../policy/zone.ts";
 import type { Backtest, Outcome } from "./backtest.ts";
 import { inForce } from "./variants.ts";
 
-/** With fewer frauds than this, each one is over three points of the share that is caught. */
+/** With fewer frauds than this, a single one moves the catch rate by more than three percentage points. */
 const ENOUGH_FRAUDS = 30;
 const SHORTEST_PERIOD = { day: "1d", week: "7d", month: "28d", year: "365d" };
 
@@ -48,10 +48,10 @@ export class Warnings {
       parseDuration(within ?? (per ? SHORTEST_PERIOD[per] : "")) > spanMs
     );
     const warnings = [
-      ...lost ? [`${counted(lost, "transaction")} met no account, so no rule was tried there`] : [],
-      ...this.#unseen.map(({ violation, key }) => `${violation} looks at ${key}, which came in no transaction`),
+      ...lost ? [`${counted(lost, "transaction")} had no account, so no rule was tried there`] : [],
+      ...this.#unseen.map(({ violation, key }) => `${violation} looks at ${key}, which no transaction has`),
       ...this.#idle.map((violation) =>
-        `${violation} holds only for cards with its control, and no purchase was on one`
+        `${violation} applies only to cards that have its control, and none made a purchase`
       ),
       ...tooLong.map(({ violation, within, per }) =>
         `${violation} has a window of ${

@@ -11,7 +11,7 @@ import { CAPS, KINDS, LISTED_FIELDS, POLICY, type Policy, RULE, WINDOW_CAPS } fr
 import { keysFor } from "./subjects.ts";
 import { blanksHint, readYaml } from "./yaml.ts";
 
-/** Policies in format 1 may name a rule `amount-differs`. Only a reversal gets the core's, so the two never meet. */
+/** `amount-differs` is not reserved, since older policies may use it. The core gives it only to reversals. */
 export const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
 
 /** The keys that only some kinds of rule take. */

@@ -27,7 +27,7 @@ export function matcher(conditions: Conditions, zone: string): Test {
   return (transaction) => tests.every((test) => test(transaction));
 }
 
-/** What an item must be, if it is not. It completes the sentence "each of KEY must be". */
+/** Gives nothing for a valid item. For any other, the text completes the sentence "each of KEY must be". */
 export function expectedOf(item: unknown, subject: Subject): string | undefined {
   const fits = (value: unknown, { pattern }: typeof TEXT): boolean => typeof value === "string" && pattern.test(value);
   const plain = subject.inPolicy ?? TEXT;
@@ -46,7 +46,7 @@ export function expectedOf(item: unknown, subject: Subject): string | undefined 
   return `a range that can match something${subject.key === "hour" ? pastMidnight : ""}`;
 }
 
-/** The same for an editor, to which an unquoted 711 is a number and a quoted "0742" is text. */
+/** Gives an item's JSON Schema. Editors read an unquoted 711 as a number and a quoted "0742" as text. */
 export function itemSchema(subject: Subject): object {
   const numbers = leastOf(subject) === undefined ? undefined : { ...subject.value.schema, minimum: 0 };
   const text = { type: ["string", "number", "boolean"], pattern: TEXT.pattern.source };

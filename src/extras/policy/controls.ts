@@ -31,12 +31,12 @@ export function ownLimit({ controls }: Account, violation: string): number | und
   return value === undefined ? undefined : LIMIT.read(value) ?? 0;
 }
 
-/** Makes a rule that holds a field against the list that an account has under the rule's name. */
+/** Makes a rule that checks a field against the list that an account has under the rule's name. */
 export function listRule(violation: string, kind: "allow-only" | "block", field: string): RuleWithControl {
   const checkValue: ValueCheck = (value) => checkList(value, field);
   const tests = new WeakMap<unknown[], Test>();
 
-  /** A control that was set for another kind of rule, or another field, breaks this one always. */
+  /** A list that an earlier policy accepted may be invalid for this rule. It then declines every transaction. */
   function breakingTest(list: unknown[]): Test {
     if (checkValue(list)) return () => true;
     const isListed = matcher({ [field]: list.map(String) }, "UTC");
@@ -69,11 +69,11 @@ function checkList(value: unknown, field: string): string | undefined {
 }
 
 /** Refuses any control that none of the rules takes, since a typo must not leave a card open. */
-export function checkControls(controls: Controls, rules: readonly Rule[]): Invalid | undefined {
+function checkControls(controls: Controls, rules: readonly Rule[]): Invalid | undefined {
   const takers = rules.filter((rule): rule is RuleWithControl => "checkValue" in rule);
   for (const [name, value] of controls) {
     if (value === null) continue;
-    // A backtest gives the rules of two policies, so one name may have two.
+    // A backtest gives the rules of two policies, so two rules may have the same name.
     const faults = takers.filter((rule) => rule.violation === name).map((rule) => rule.checkValue(value));
     if (faults.includes(undefined)) continue;
     if (faults[0]) return { error: `the control ${name} must be ${faults[0]}` };

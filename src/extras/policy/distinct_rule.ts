@@ -1,5 +1,5 @@
-// A cap on how many different values a field has in a window, such as merchants in ten minutes. Unlike counts and totals,
-// these cannot be added up from parts, so a decision goes once through the approvals in its windows.
+// A cap on how many different values a field has in a window, such as merchants in ten minutes. Unlike a count or a
+// total, this cannot be added up from subtrees, so each decision scans the approvals in its windows.
 import type { Account } from "../../core/account.ts";
 import { approvedBetween } from "../../core/approved_between.ts";
 import { groupingOf, type WindowLimit } from "../../core/cap_rule.ts";
@@ -64,8 +64,8 @@ export function distinctRule(limit: DistinctLimit): Rule {
 }
 
 /**
- * Slides a window over sightings in time order, and finds the most different values in it. Given `room`, it finds instead
- * the last time at which a window can start and still hold more than so many.
+ * Slides a window over sightings in time order, and finds the highest number of distinct values in it. Given `room`,
+ * it finds instead the latest start of a window that holds more than `room` distinct values.
  */
 function slide(
   sightings: readonly Sighting[],

@@ -1,4 +1,5 @@
-// A policy's JSON Schema. zod gives the shapes of the values, and this adds which keys go together, as check_policy.ts does.
+// A policy's JSON Schema. zod gives the types of the values, and this file adds which keys go together.
+// It must be kept in step with check_policy.ts.
 import * as z from "zod";
 import { ONLY_WITH, RESERVED } from "./check_policy.ts";
 import { CHANGEABLE } from "./compile.ts";

@@ -10,7 +10,7 @@ import type { Policy } from "./schema.ts";
 
 const MAX_BYTES = 1024 * 1024;
 
-/** Hears of what is in doubt in a file, or in no file if the path is `-`. */
+/** Receives a warning about a file. With the path `-`, the warning names no file. */
 export type OnWarning = (path: string, message: string) => void;
 
 export const printWarning: OnWarning = (path, message) => warnAbout(path, `warning: ${message}`);

@@ -7,11 +7,11 @@ import { DURATION, parseDuration } from "./duration.ts";
 import { keysFor, subjectOf } from "./subjects.ts";
 import { isZone, ZONE_NAME } from "./zone.ts";
 
-/** The keys that say what a rule is, of which it has exactly one. */
 export const WINDOW_CAPS = ["max-count", "max-total", "max-distinct"] as const;
 export const CAPS = [...WINDOW_CAPS, "max-amount"] as const;
+/** The keys that say what kind a rule is. Each rule has exactly one of them. */
 export const KINDS = [...CAPS, "deny", "allow-only", "block"] as const;
-/** The fields that a list may be of, besides the declared ones. */
+/** The built-in fields that `allow-only` and `block` may name. They may also name any custom field. */
 export const LISTED_FIELDS = ["merchant", "mcc", "country"];
 
 const MAX_WINDOW_MS = parseDuration("3660d");

@@ -1,4 +1,4 @@
-// What a rule can ask about a transaction: the fields of the table, the local time, and what the policy declares.
+// What a rule can ask about a transaction: its built-in fields, its local time, and its custom fields.
 import { comparable } from "../../core/comparable.ts";
 import type { Transaction } from "../../core/operation.ts";
 import { type Field, FIELD_LIST } from "../../json/fields.ts";
@@ -12,7 +12,7 @@ export interface Subject extends Pick<Field, "key" | "value" | "rules" | "inPoli
 }
 
 const HOUR_MS = 3_600_000;
-/** From 1 January 1970 on. */
+/** The list starts on Thursday, because 1 January 1970 was one. */
 const WEEKDAYS = ["thu", "fri", "sat", "sun", "mon", "tue", "wed"];
 
 const SUBJECTS: readonly Subject[] = [
@@ -36,7 +36,7 @@ const SUBJECTS: readonly Subject[] = [
   },
 ];
 
-/** The subject with this key. Any key that is not built in is taken for a declared one. */
+/** The subject with this key. Any key that is not built in is treated as a custom field. */
 export function subjectOf(key: string): Subject {
   const name = foldKey(key);
   return SUBJECTS.find((subject) => subject.key === key) ?? {

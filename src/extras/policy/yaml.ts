@@ -27,7 +27,7 @@ export function readYaml(text: string): unknown {
 
 /** YAML with every value as text: the other schemas read the category 0742 as octal, and Norway's NO as false. */
 function parseYaml(text: string): unknown {
-  // The parser writes out a list that is used as a key, so that much has to be bounded before it runs.
+  // The parser expands aliases in a list that is used as a key, so their size must be bounded before it runs.
   const anchors = new Set(text.match(/(?<=&)[^\s,[\]{}]+/g));
   const aliases = text.match(/(?<=\*)[^\s,[\]{}]+/g)?.filter((name) => anchors.has(name)).length ?? 0;
   const isRisky = (aliases / 2) ** 2 * text.length > 2 ** 28;
@@ -36,7 +36,7 @@ function parseYaml(text: string): unknown {
   return merged(value);
 }
 
-/** A warning for each of these values that ends before a store's number, which YAML takes for a comment. */
+/** Warns of each value that YAML has cut short by reading a store number, as in `Shop #12`, as a comment. */
 export function cutShort(text: string, values: readonly string[]): string[] {
   const names = new Set(values.filter((value) => /\p{L}/u.test(value)));
   return text.split(/\r\n?|\n/).flatMap((line, index) => {
@@ -47,7 +47,7 @@ export function cutShort(text: string, values: readonly string[]): string[] {
   });
 }
 
-/** With the keys of each `<<` taken in. A mapping's own keys win, and then those of the first one that is named. */
+/** Applies YAML's merge key `<<`. A mapping's own keys win, and then those of the earliest merged mapping. */
 function merged(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(merged);
   if (!isObject(value)) return value;
@@ -72,7 +72,7 @@ function isTooLarge(root: unknown): boolean {
   return true;
 }
 
-/** A likely cause of other faults, which cannot be seen in an editor. JSON may well have tabs. */
+/** Points out tabs and no-break spaces, which break YAML and are invisible in an editor. JSON is exempt. */
 export function blanksHint(text: string): string {
   const hasOddBlanks = /^ *\t|\xa0/m.test(text) && !text.trimStart().startsWith("{");
   return hasOddBlanks ? "\nit has tabs or no-break spaces, where YAML needs plain spaces" : "";

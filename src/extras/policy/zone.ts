@@ -7,7 +7,7 @@ export const ZONE_NAME = /^[A-Za-z][\w+/-]*$/;
 /** Converts between instants and a zone's clock. A local time is in milliseconds since 1970 on that clock. */
 export interface Zone {
   toLocal(timeMs: number): number;
-  /** A time that the clock shows twice is the first of the two, and one that it skips is as long after the change. */
+  /** An ambiguous local time gives the earlier instant. A skipped one moves forward by the length of the gap. */
   fromLocal(localMs: number): number;
 }
 
@@ -18,7 +18,7 @@ export function isZone(name: string): boolean {
 /** The name must pass {@linkcode isZone}. */
 export function zoneOf(name: string): Zone {
   const rules = moment.tz.zone(name)!;
-  // The package gives minutes behind UTC, with a fraction for the local mean times of old.
+  // The package gives minutes behind UTC, with a fraction for historical local mean times.
   const offsetAt = (timeMs: number): number => Math.round(rules.utcOffset(timeMs) * -60) * 1000;
   return {
     toLocal: (timeMs) => timeMs + offsetAt(timeMs),

@@ -13,7 +13,7 @@ export async function livePolicy(path: string | undefined): Promise<() => InForc
     try {
       if (path === undefined) throw new Failure("there is no --policy to read again");
       // A pipe has nothing more to give, and opening it would wait.
-      if (!statOf(path)?.isFile) throw new Failure(`cannot read ${path} again: it is gone, or is no regular file`);
+      if (!statOf(path)?.isFile) throw new Failure(`cannot read ${path} again: it is gone, or is not a regular file`);
       inForce = await read(path);
       warn(`read ${path} again: policy ${inForce.name} is in force`);
     } catch (error) {

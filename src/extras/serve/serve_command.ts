@@ -42,15 +42,15 @@ export async function run(call: Call): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
   const store = await storeFor(call);
-  // With a data file it may have to save a copy.
+  // A server with a data file keeps write permission, for its disk probe and for a rescue copy.
   if (!call.options.data) keepOnly(["net", "env"]);
   // An error's message could quote a request, so only its kind is logged.
   const app = createApp(store, guard, (error) => warn(`a request failed with ${error.name}`));
-  const { url, stopped } = listen(address, app, (message) => warn(message));
+  const { url, stopped } = listen(address, app, warn);
   await print(`listening on ${url}\n`);
   await stopped;
   await store.close?.().catch((error) => {
-    throw new Failure(`${call.options.data} is not whole: ${reasonOf(error)}`);
+    throw new Failure(`${call.options.data} is incomplete: ${reasonOf(error)}`);
   });
   return 0;
 }
@@ -75,7 +75,7 @@ async function fileStore(
   if (Number.isNaN(keepMs)) throw new Failure(`--keep-log must be a time such as 90d or 12h, got ${keep}`);
   const { openStore } = await import("./sqlite/file_store.ts");
   try {
-    return openStore(path, inForce, keepMs, (message) => warn(message));
+    return openStore(path, inForce, keepMs, warn);
   } catch (error) {
     throw new Failure(`cannot use ${path}: ${reasonOf(error)}`);
   }

@@ -12,7 +12,7 @@ export interface Store {
   lookUp(id: string): Answer | Promise<Answer>;
   /** Throws {@linkcode Unavailable} if it could not decide now. */
   checkHealth(): void | Promise<void>;
-  /** Throws if what was answered is not all where the operator expects it. */
+  /** Throws if the data file alone does not hold every answered operation. */
   close?(): Promise<void>;
 }
 

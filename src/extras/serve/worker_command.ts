@@ -44,8 +44,8 @@ export async function run(call: Call): Promise<number> {
     throw new Failure("--register needs a --host at which the cluster can reach this worker");
   }
   const rules = await loadRules(policy);
-  const worker = createWorker(rules, keys, (message) => warn(message));
-  const { url, stopped } = listen(address, { fetch: worker }, (message) => warn(message));
+  const worker = createWorker(rules, keys, warn);
+  const { url, stopped } = listen(address, { fetch: worker }, warn);
   await print(`listening on ${url}\n`);
   if (adminUrl) {
     await register(adminUrl, url).catch((error) => {

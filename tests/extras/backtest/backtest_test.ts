@@ -33,6 +33,11 @@ Deno.test("with dates only, rules that need a clock are off on both sides", asyn
   assertStringIncludes(stderr, "off: high-frequency-small-interval, doubled-transaction, night\n");
 });
 
+Deno.test("with dates only, a sweep of a rule that needs a clock says so", async () => {
+  const { stderr } = await backtest(HEAD + "2024-03-09,1,A,1\n", LARGE, "--sweep", "doubled-transaction");
+  assertStringIncludes(stderr, "cannot sweep doubled-transaction: it needs times");
+});
+
 Deno.test("after twenty bad rows they are only counted", async () => {
   const { code, stdout, stderr } = await backtest(HEAD + "2024-03-09,1,A,x\n".repeat(25), LARGE);
   assertEquals([code, stderr.match(/column "Amount"/g).length], [1, 20]);
@@ -53,8 +58,8 @@ Deno.test("a report that tried no rule says so", async () => {
   const policy = "{fields: [channel], rules: [{violation: atm, deny: true, when: {channel: [atm], mcc: [1]}}]}";
   const { stderr } = await backtest(jsonLines([buy(1, 0, { mcc: 5 }), account(), buy(1, DAY)]), policy);
   assertEquals(stderr.trimEnd().split("\n"), [
-    "authorize: warning: 1 transaction met no account, so no rule was tried there",
-    "authorize: warning: atm looks at channel, which came in no transaction",
+    "authorize: warning: 1 transaction had no account, so no rule was tried there",
+    "authorize: warning: atm looks at channel, which no transaction has",
   ]);
 });
 
@@ -87,8 +92,9 @@ for (
     ['<?xml version="1.0"?><Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02">', [], "it is a camt file"],
     [HEAD, ["--sweep", "larg=1"], "doubled-transaction, large), got"],
     [HEAD, ["--sweep", "large=20,000"], "whole numbers"],
-    [HEAD, ["--changes", "--json"], "neither --json nor --sweep"],
-    [jsonLines([account()]), ["-", CARDS], "a table goes only with tables"],
+    [HEAD, ["--html", "--json"], "not both"],
+    [HEAD, ["--changes", "--json"], "cannot be combined with --json"],
+    [jsonLines([account()]), ["-", CARDS], "tables cannot be mixed with operations"],
   ]
 ) {
   Deno.test(`backtest refuses in one line: ${message}`, async () => {

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from "@std/assert";
 import { money } from "../../../src/extras/format_number.ts";
-import { account, buy, jsonLines } from "../../support/operations.ts";
+import { account, buy, credit, jsonLines } from "../../support/operations.ts";
 import { run, withFiles } from "../../support/program.ts";
 
 const HEAD = "Date,Card,Merchant,Amount,Fraud\n";
@@ -77,7 +77,7 @@ for (
       "cap has a window of a week",
     ],
     ["few labels", { a: table(100) }, LARGE, "The labels mark only 2 purchases as fraud"],
-    ["a table's warning", { a: table(9) + FARE.replace(",2,", ",-2,") }, LARGE, "Took 1 negative amount for refunds"],
+    ["a table's warning", { a: table(9) + FARE.replace(",2,", ",-2,") }, LARGE, "Read 1 negative amount as a refund"],
   ]
 ) {
   Deno.test(`every form of the report has the caveat on ${doubt}`, async () => {
@@ -163,4 +163,10 @@ Deno.test("money is written as people write it", () => {
     [money(104510, 2), money(5n, 2), money(-5n, 3), money(1045, 0), money(0, 2)],
     ["1,045.10", "0.05", "-0.005", "1,045", "0.00"],
   );
+});
+
+Deno.test("a retry adds no money to what was read", async () => {
+  const once = [buy(5, 0, { "transaction-id": 1 }), credit(2, 3)];
+  const { read } = await report({ a: jsonLines([account(), ...once, ...once]) }, ["--json"]);
+  assertEquals([read.purchases.amount, read.refunds.amount], [5, 3]);
 });

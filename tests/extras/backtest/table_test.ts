@@ -134,7 +134,7 @@ const REFUSED = [
   [HEAD, "amount must be a column's header", "amount: # one or the other"],
   [HEAD + ";".repeat(1000), "line 2: a row must have at most 1,000 columns"],
   [HEAD + "x".repeat(1024 * 1024 + 1), "line 2: a row must be at most 1 MiB"],
-  ["just words\n", "no header"],
+  ["just words\n", "nor a header"],
 ];
 
 for (const [text, message, map] of REFUSED) {
@@ -162,7 +162,7 @@ Total,,,10
     -200,
   ], [4, "007", "b", 200]]);
   assertEquals(said.map((line) => line.split(":")[0]), [
-    "took 1 negative amount for refunds; spending",
+    "read 1 negative amount as a refund; if that is wrong, put spending",
     'line 3, column "Merchant"',
     "line 6, column 7",
     'line 8, column "Card"',
@@ -260,7 +260,9 @@ const MEANINGS = [
   ["Amount", "-1 | 2 CR | -3", [100, -200, 300], []],
   ["Amount", "1 DR | 2", [100, 200], ["1 row with no known direction"]],
   ["Amount", "1 | + £2", [100, 200], ["plus sign"]],
-  ["Amount", "1 | 2 | -3", [100, 200, -300], ["took 1 negative amount for refunds; spending: negative"]],
+  ["Amount", "1 | 2 | -3", [100, 200, -300], [
+    "read 1 negative amount as a refund; if that is wrong, put spending: negative",
+  ]],
   ["Amount;Soll/Haben", "1;S | -2;S | 3;H", [100, 200, -300], [], "spending: negative"],
   ["Amount;Direction", "-1;OUT | 2;IN | 3;NEUTRAL", [100, -200, -300], ["no known direction", "1 positive"]],
   ["Amount;Type", "1;Débit | 2;Crédit", [100, -200], []],
@@ -311,4 +313,18 @@ Deno.test("the map that is printed asks everything at once, keeps what it was gi
 Deno.test("a blank before a quote is dropped, but not inside a cell", async () => {
   const text = 'Date, Merchant, Amount\n2024-03-09, "A, ""B""", 1\n2024-03-09,"C, ""D""", "2"\n2024-03-09, "E" F, 3';
   assertEquals(inFileOrder(await read(text), "merchant"), ['A, "B"', 'C, "D"', '"E" F']);
+});
+
+Deno.test("a row with both a debit and a credit gets a warning, and K is no mark of a credit", async () => {
+  const { rows, said } = await read(
+    "Date;Merchant;Debit;Credit\n2024-03-09;A;100;2\n2024-03-09;A;3;3\n2024-03-09;A;1.5K;",
+  );
+  assertEquals(rows.map(({ amount }) => amount), [-200, -300]);
+  assertStringIncludes(said.join(), "read only the refund in 1 row with two amounts, first on line 2");
+  assertStringIncludes(said.join(), 'got "1.5K"');
+});
+
+Deno.test("a custom field named refund-amount is not the column of refunds", async () => {
+  const { rows } = await read("Date;Merchant;Amount;X\n2024-03-09;A;5;3", "fields: { refund-amount: X }");
+  assertEquals(rows.map(({ amount, refund_amount }) => [amount, refund_amount]), [[500, "3"]]);
 });

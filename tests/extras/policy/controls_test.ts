@@ -65,10 +65,11 @@ for (
 
 Deno.test("controls beside an operation are refused where they would matter, and else ignored", () => {
   for (const operation of [account(), { update: { "active-card": true } }]) {
-    const stream = [account(), { ...operation, controls: { monthly: 1 } }];
+    const stream = [account(), { ...operation, Controls: { monthly: 1 } }];
     assertStringIncludes(last(stream).error, "controls must be inside");
     assertEquals(last(stream, "rules: []").error, undefined);
   }
+  assertStringIncludes(last([account(), { ...set({ shops: [] }), controls: { monthly: 1 } }]).error, "must be inside");
 });
 
 Deno.test("where no rule takes a control, an account's are ignored, and an update can only remove them", () => {
@@ -129,6 +130,8 @@ Deno.test("in a backtest, a control that only one side takes is not bad input", 
       const report = JSON.parse(stdout);
       assertEquals([report.invalid, report[changed].lines], [1, [3]]);
       assertMatch(stderr, /^authorize: line 4: no rule in force takes the control "typo"/);
-      assert(stderr.includes("categories holds only for cards with its control") && !stderr.includes("shops holds"));
+      assert(
+        stderr.includes("categories applies only to cards that have its control") && !stderr.includes("shops applies"),
+      );
     }
   }));

@@ -83,7 +83,7 @@ Deno.test("a stop says so if a reader keeps commits out of the file", () =>
     db.exec("begin; select count(*) from log");
     await server.post("/transactions", purchase("a", 99));
     const { code, logs } = await server.stop();
-    assertMatch(logs, /cards.db is not whole: another program is still reading it, so .* only in .*cards.db-wal/);
+    assertMatch(logs, /cards.db is incomplete: another program is still reading it, so .* only in .*cards.db-wal/);
     assertEquals([code, (await records(cwd)).length], [2, 10]);
   }));
 

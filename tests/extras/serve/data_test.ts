@@ -142,8 +142,8 @@ Deno.test("a file that is in use, foreign, newer or cut short gets one line, and
   const sample = Deno.readFileSync(`${STORED}/data-2.db`);
   const files = {
     "cards.db": [sample, "another server has it open"],
-    text: ["id,limit\n", "it is no data file of authorize"],
-    foreign: [sample.with(68, 0), "it is no data file of authorize"],
+    text: ["id,limit\n", "it is not an authorize data file"],
+    foreign: [sample.with(68, 0), "it is not an authorize data file"],
     newer: [sample.with(63, 3), "it is in format 3, and this program reads 2; upgrade it"],
     short: [sample.slice(0, 5000), "it has been cut short, as by a failed copy; use a whole one"],
   };

@@ -6,7 +6,7 @@ import { Html } from "./html.ts";
 
 export const GREY = "#9aa3ad";
 export const BLUE = "#1f5fa8";
-export const ORANGE = "#c2510a";
+const ORANGE = "#c2510a";
 
 /** One limit of a sweep, or the policy's own. */
 export interface Point {

@@ -31,7 +31,8 @@ const digitsWith = (mark: string, thousands: string): RegExp =>
   );
 const DIGITS = { ".": digitsWith(".", ","), ",": digitsWith(",", ".") };
 const MAX_LENGTH = 64;
-const MARK = /^([A-Za-z]{2,})\.?(?=[\s\d])|(?<=[^A-Za-z])([A-Z]|[A-Za-z]{2,})\.?$/;
+/** A `K` after an amount more likely means thousands than Kredit. */
+const MARK = /^([A-Za-z]{2,})\.?(?=[\s\d])|(?<=[^A-Za-z])((?!K)[A-Z]|[A-Za-z]{2,})\.?$/;
 
 export function chooseDecimalMark(column: Column, readings: Readings, ask: Ask): DecimalMark {
   return readings["decimal-mark"] ?? column.choose("decimal-mark", [".", ","], decimalOf, ask);

@@ -21,7 +21,7 @@ export interface Cells {
   /** Rows that could not be split as the header is, which are not among the others. */
   readonly broken: { readonly line: number; readonly place: number; readonly isQuote: boolean }[];
   readonly skipped: { blank: number; total: number };
-  /** The columns of the time and the merchant, as far as the header tells. A total row has neither. */
+  /** The columns of the time and the merchant, as far as the header tells. They identify a total row. */
   readonly keyPlaces: readonly number[];
 }
 
@@ -57,11 +57,11 @@ export async function readCells(
 
 function emptyCells(header: Header, map: ColumnMap, fields: readonly string[]): Cells {
   const { names } = header;
-  const ways = candidatesFor(names, map, fields);
+  const columnSets = candidatesFor(names, map, fields);
   const inConditions = Object.values(map.conditions).flatMap(Object.keys).flatMap((name) => placesOf(name, names));
-  const named = [...[...ways.values()].flat(2), ...inConditions];
+  const named = [...[...columnSets.values()].flat(2), ...inConditions];
   // If a field has no column yet, any of them may turn out to be the one.
-  const keepsAll = REQUIRED_KEYS.some((key) => ways.get(key)!.length === 0);
+  const keepsAll = REQUIRED_KEYS.some((key) => columnSets.get(key)!.length === 0);
   const lines: number[] = [];
   return {
     header,
@@ -72,7 +72,7 @@ function emptyCells(header: Header, map: ColumnMap, fields: readonly string[]): 
     counts: names.map(() => new ValueCounts()),
     broken: [],
     skipped: { blank: 0, total: 0 },
-    keyPlaces: ["time", "merchant"].flatMap((key) => ways.get(key)!.flat()),
+    keyPlaces: ["time", "merchant"].flatMap((key) => columnSets.get(key)!.flat()),
   };
 }
 

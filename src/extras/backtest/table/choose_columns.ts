@@ -1,16 +1,16 @@
 // Chooses the column of each field, once it is known what the columns hold.
 import { quote } from "../../../json/quote.ts";
-import { candidatesFor, REQUIRED_KEYS, type Way } from "./candidates.ts";
+import { candidatesFor, type ColumnSet, REQUIRED_KEYS } from "./candidates.ts";
 import type { Cells } from "./cells.ts";
-import { formatWay } from "./header.ts";
+import { formatColumnSet } from "./header.ts";
 import type { ColumnMap } from "./map.ts";
 import type { Ask } from "./refusal.ts";
 import { CREDIT_HEADER, DEBIT_HEADER, foldWords } from "./words.ts";
 
 export interface Choice {
-  /** The fields that have exactly one way to be read. */
-  readonly chosen: Map<string, Way>;
-  readonly candidates: ReadonlyMap<string, readonly Way[]>;
+  /** The fields that exactly one set of columns fits. */
+  readonly chosen: Map<string, ColumnSet>;
+  readonly candidates: ReadonlyMap<string, readonly ColumnSet[]>;
 }
 
 export function chooseColumns(
@@ -27,18 +27,18 @@ export function chooseColumns(
     .filter((at) => isBlank(at) || (isMoneyHeader(foldWords(header.names[at]!)) && holdsWords(at, cells)));
   const candidates = candidatesFor(header.names, map, fields, unusable);
 
-  const chosen = new Map<string, Way>();
+  const chosen = new Map<string, ColumnSet>();
   for (const [key, all] of candidates) {
-    const ways = all.filter((way) => {
-      if (key === "account-id") return !way.every(isBlank);
-      if (key !== "mcc" || !holdsWords(way[0]!, cells)) return true;
-      warn(`column ${formatWay(way, header)} has words, not category codes, so it is not read as mcc`);
+    const columnSets = all.filter((columnSet) => {
+      if (key === "account-id") return !columnSet.every(isBlank);
+      if (key !== "mcc" || !holdsWords(columnSet[0]!, cells)) return true;
+      warn(`column ${formatColumnSet(columnSet, header)} has words, not category codes, so it is not read as mcc`);
       return false;
     });
     const given = map.columns.get(key) ?? [];
-    if (ways.length === 1) chosen.set(key, ways[0]!);
-    else if (ways.length > 1) {
-      const choices = ways.map((way) => formatWay(way, header)).join(" or ");
+    if (columnSets.length === 1) chosen.set(key, columnSets[0]!);
+    else if (columnSets.length > 1) {
+      const choices = columnSets.map((columnSet) => formatColumnSet(columnSet, header)).join(" or ");
       ask({ key, choices, cause: `more than one column fits ${key}` });
     } else if (all.length === 0 && given.length > 0) {
       ask({

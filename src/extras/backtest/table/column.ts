@@ -2,11 +2,11 @@ import { detached } from "../../../json/parse_usual_line.ts";
 import { excerpt } from "../../../json/quote.ts";
 import type { Ask } from "./refusal.ts";
 
-/** A column with more distinct texts, such as one of ids, has few that come again. Looking them up only takes time. */
+/** Deduplication stops after this many distinct texts, since such a column (of ids, say) has few repeats. */
 export const MAX_SHARED = 20_000;
 const BLOCK = 256;
 
-/** The cells of one column. Each text has a code, which equal texts share while there are few, and is read once. */
+/** The cells of one column, dictionary-encoded: equal texts share a code, so that each is parsed only once. */
 export class Column {
   /** The codes of the first rows. Each later row has the next code. */
   #codes = new Uint16Array(BLOCK);
@@ -79,8 +79,8 @@ export class Column {
   }
 
   /**
-   * Of two ways to read the texts, gives the one that the whole column allows: it reads all that the other does, and
-   * either more or the same. If there is no such way, it asks for `key` in the map.
+   * Chooses between two formats. One wins if only it can read some texts, and the reverse never happens. If the
+   * column is mixed or ambiguous, this asks the user to set `key` in the map.
    */
   choose<T extends string>(
     key: string,

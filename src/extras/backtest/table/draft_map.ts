@@ -1,22 +1,22 @@
 import { printable, quote } from "../../../json/quote.ts";
-import type { Way } from "./candidates.ts";
-import { formatWay, type Header } from "./header.ts";
+import type { ColumnSet } from "./candidates.ts";
+import { formatColumnSet, type Header } from "./header.ts";
 import { type ColumnMap, isMapKey } from "./map.ts";
 import type { Question } from "./refusal.ts";
 
 /** Writes a map for the user to finish. It has all that is known, and a comment for each open question. */
 export function draftMap(
   header: Header,
-  chosen: ReadonlyMap<string, Way>,
+  chosen: ReadonlyMap<string, ColumnSet>,
   { columns, conditions, readings }: ColumnMap,
   questions: readonly Question[],
 ): string {
   const entries = new Map<string, string>();
   for (const key of columns.keys()) entries.set(key, "[]");
-  for (const [key, way] of chosen) entries.set(key, formatWay(way, header));
+  for (const [key, columnSet] of chosen) entries.set(key, formatColumnSet(columnSet, header));
   for (const [key, value] of Object.entries({ ...readings, ...conditions })) entries.set(key, quote(value));
   for (const { key, choices } of questions) {
-    // Those that are open go last.
+    // Deleting the key first moves the open question to the end.
     entries.delete(key);
     entries.set(key, `# ${choices}`);
   }

@@ -1,6 +1,6 @@
 // Finds a table's delimiter and header.
 import { quote } from "../../../json/quote.ts";
-import { candidatesFor, REQUIRED_KEYS, type Way } from "./candidates.ts";
+import { candidatesFor, type ColumnSet, REQUIRED_KEYS } from "./candidates.ts";
 import type { ColumnMap } from "./map.ts";
 import { cellText, Records } from "./records.ts";
 import { Refusal } from "./refusal.ts";
@@ -23,21 +23,21 @@ export function findHeader(lines: readonly string[], map: ColumnMap): Header {
   const rows = (stated ? [stated] : [",", ";", "\t"]).flatMap((delimiter) =>
     new Records(delimiter).take(lines.slice(0, HEAD_LINES), true).map(({ line, cells }) => {
       const names = cells.map(cellText);
-      const ways = candidatesFor(names, map, []);
-      const found = REQUIRED_KEYS.filter((key) => ways.get(key)!.length > 0).length;
+      const columnSets = candidatesFor(names, map, []);
+      const found = REQUIRED_KEYS.filter((key) => columnSets.get(key)!.length > 0).length;
       const filled = names.filter((name) => name !== "").length;
-      return { delimiter, line, names, ways, filled, found: filled < 2 ? 0 : found };
+      return { delimiter, line, names, columnSets, filled, found: filled < 2 ? 0 : found };
     }).toArray()
   );
   const [best] = rows.sort((a, b) =>
     b.found - a.found || (a.found < REQUIRED_KEYS.length ? b.filled - a.filled : 0) || a.line - b.line
   );
   if (!best || best.filled < 2) {
-    throw new Refusal("it has no operation in its start, and no header with commas, semicolons or tabs");
+    throw new Refusal("it starts with neither an operation nor a header with commas, semicolons or tabs");
   }
 
   // A map with column numbers needs no header, and then this row is the first of the data.
-  const textOf = (key: string): string => best.ways.get(key)![0]?.map((at) => best.names[at]).join(" ") ?? "";
+  const textOf = (key: string): string => best.columnSets.get(key)![0]?.map((at) => best.names[at]).join(" ") ?? "";
   const isData = /\d/.test(textOf("amount")) && /^\d+\W+\w+\W+\d|\d{8}|\d,? \d{4}/.test(textOf("time"));
   const names = best.names.map((name) => isData ? "" : name);
   const labels = names.map((name, at) => name && names.indexOf(name) === names.lastIndexOf(name) ? name : `${at + 1}`);
@@ -45,7 +45,7 @@ export function findHeader(lines: readonly string[], map: ColumnMap): Header {
 }
 
 /** Writes some columns as a map has them. */
-export function formatWay(way: Way, { labels }: Header): string {
-  const quoted = way.map((at) => quote(labels[at]));
+export function formatColumnSet(columnSet: ColumnSet, { labels }: Header): string {
+  const quoted = columnSet.map((at) => quote(labels[at]));
   return quoted.length === 1 ? quoted[0]! : `[${quoted.join(", ")}]`;
 }

@@ -1,5 +1,5 @@
 // Works out how a table is to be read. Whatever it leaves open is asked all at once, in one map for the user to finish.
-import type { Way } from "./candidates.ts";
+import type { ColumnSet } from "./candidates.ts";
 import type { Cells } from "./cells.ts";
 import { type Choice, chooseColumns } from "./choose_columns.ts";
 import type { Column } from "./column.ts";
@@ -13,7 +13,7 @@ import { listUnread, warningsAboutCurrency, warningsAboutUnread } from "./unread
 import { foldWords } from "./words.ts";
 
 export interface Interpretation {
-  readonly chosen: ReadonlyMap<string, Way>;
+  readonly chosen: ReadonlyMap<string, ColumnSet>;
   readonly rows: Rows;
   readonly spending: Spending;
   readonly timeColumn: Column;
@@ -23,7 +23,7 @@ export interface Interpretation {
   readonly warnings: readonly string[];
 }
 
-/** `fields` are the custom fields to look for, and `zone` is that of times for which neither they nor the map name one. */
+/** `fields` are the custom fields to look for. `zone` applies if neither a time nor the map names a time zone. */
 export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[], zone: string): Interpretation {
   const { header } = cells;
   const { readings } = map;
@@ -37,10 +37,10 @@ export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[
   const rows = filterRows(cells, map, warn, ask);
   const context: Context = { header, rows, readings, warn, ask };
   // While a field's column is open, the questions that each likely one would raise are asked too.
-  const timeColumns = likelyWays("time", isTime, choice, cells).map((way) => rows.select(way));
+  const timeColumns = likelyColumnSets("time", isTime, choice, cells).map((columnSet) => rows.select(columnSet));
   const [order] = timeColumns.map((column) => readings["date-order"] ?? chooseDateOrder(column, ask));
-  const [spending] = likelyWays("amount", (text) => /\d[.,]\d\d\D*$/.test(text) && !isTime(text), choice, cells)
-    .map((way) => readSpending(way, chosen.get(REFUND_AMOUNT), context));
+  const [spending] = likelyColumnSets("amount", (text) => /\d[.,]\d\d\D*$/.test(text) && !isTime(text), choice, cells)
+    .map((columnSet) => readSpending(columnSet, chosen.get(REFUND_AMOUNT), context));
   if (!order || !spending || questions.size > 0) {
     const lines = [...questions.values().map(({ cause }) => cause), "finish this map, and give it as --columns FILE"];
     throw new Refusal(lines.join("\n"), draftMap(header, chosen, map, [...questions.values()]));
@@ -61,9 +61,14 @@ export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[
 }
 
 /** Gives the candidates for a field or, if it has none, the free columns whose first value looks right for it. */
-function likelyWays(key: string, fits: (text: string) => boolean, choice: Choice, { columns }: Cells): readonly Way[] {
-  const ways = choice.candidates.get(key)!;
-  if (ways.length > 0) return ways;
+function likelyColumnSets(
+  key: string,
+  fits: (text: string) => boolean,
+  choice: Choice,
+  { columns }: Cells,
+): readonly ColumnSet[] {
+  const columnSets = choice.candidates.get(key)!;
+  if (columnSets.length > 0) return columnSets;
   const taken = [...choice.chosen.values()].flat();
   return columns.flatMap((column, at) =>
     !taken.includes(at) && fits(column?.texts().find(Boolean) ?? "") ? [[at]] : []

@@ -67,13 +67,19 @@ export function parseMap(text: string): ColumnMap {
   if (error) throw new Error(error.issues.flatMap(describe).join("\n"));
   const { fields = {}, ...given } = data;
   const builtIn = Object.keys(fields).find((field) => KEYS.map(foldKey).includes(foldKey(field)));
-  if (builtIn) throw new Error(`fields must have only further keys, and ${excerpt(builtIn)} is built in`);
-  const columns = [...Object.entries(given).filter(([key]) => COLUMN_KEYS.includes(key)), ...Object.entries(fields)];
+  if (builtIn) throw new Error(`fields must have only custom keys, and ${excerpt(builtIn)} is built in`);
+  const custom = Object.entries(fields).map(([key, names]) => [asCustomKey(key), names] as const);
+  const columns = [...Object.entries(given).filter(([key]) => COLUMN_KEYS.includes(key)), ...custom];
   return {
     columns: new Map(columns.map(([key, names]) => [key, [names as string].flat()])),
     conditions: Object.fromEntries(Object.entries(given).filter(([key]) => key in CONDITIONS)),
     readings: Object.fromEntries(Object.entries(given).filter(([key]) => key in READINGS)),
   };
+}
+
+/** A custom field may be named like the column of refunds. It then gets another spelling, which rules read as the same. */
+export function asCustomKey(key: string): string {
+  return key === REFUND_AMOUNT ? "refund_amount" : key;
 }
 
 /** Whether a key stands in a map by itself, and not under `fields`. */

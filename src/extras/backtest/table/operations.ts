@@ -11,7 +11,7 @@ export interface Imported {
   readonly text: string;
 }
 
-/** The operations of all rows in time order, and in file order within one instant. Each account comes before its first. */
+/** Gives the rows as operations in time order, with ties in file order. An account is created at its first row. */
 export function* operationsOf(tables: readonly Table[]): Generator<Imported> {
   // One number stands for a table and a row, since there may be millions.
   const order: number[] = [];

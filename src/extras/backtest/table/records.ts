@@ -4,7 +4,7 @@ import { Refusal } from "./refusal.ts";
 
 const MAX_COLUMNS = 1000;
 const MAX_CHARACTERS = 1024 * 1024;
-/** A quote that is still open after so many lines was never meant to be. */
+/** A quote that is still open after this many lines is treated as a stray one. */
 const MAX_LINES = 100;
 
 export const TOO_LONG = "a row must be at most 1 MiB";
@@ -34,11 +34,7 @@ export class Records {
     this.#quotedCell = new RegExp(`(^|${mark}) *("[^"]*(?:""[^"]*)*(?:"(?= *(?:${mark}|$))|$))`, "g");
   }
 
-  get line(): number {
-    return this.#line + this.#waiting.length;
-  }
-
-  /** The rows that these further lines complete. With `isLast`, that is all of them. */
+  /** Takes more lines, and gives the rows that are now complete. With `isLast`, it gives all remaining rows. */
   *take(more: readonly string[], isLast: boolean): Generator<Row> {
     const lines = [...this.#waiting, ...more];
     let at = 0;

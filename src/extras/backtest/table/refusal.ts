@@ -29,7 +29,7 @@ const SIGNATURES: readonly [RegExp, string][] = [
     "it is a workbook; save it as CSV",
   ],
   [/^\x1f\x8b/, "it is compressed; unpack it, or pipe it in through gunzip -c"],
-  [/^(?:%PDF|PAR1|SQLite format)/, "it is no text; export it as CSV"],
+  [/^(?:%PDF|PAR1|SQLite format)/, "it is not a text file; export it as CSV"],
   [
     /^(?!\xff\xfe(?!\0\0)|\xfe\xff).{0,63}\0/s,
     "it has NUL bytes; save it as CSV in UTF-8, or in UTF-16 with a byte-order mark",

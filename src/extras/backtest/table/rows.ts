@@ -1,7 +1,7 @@
 // The rows of a table that count: those that neither the map nor a column of statuses leaves out.
 import { excerpt, quote } from "../../../json/quote.ts";
 import { counted } from "../../format_number.ts";
-import { placesOf, type Way } from "./candidates.ts";
+import { type ColumnSet, placesOf } from "./candidates.ts";
 import type { Cells } from "./cells.ts";
 import { Column } from "./column.ts";
 import type { ColumnMap } from "./map.ts";
@@ -18,7 +18,7 @@ export interface Rows {
   /** The map's `refund-when`, if it has one. */
   readonly isRefund: RowTest | undefined;
   /** Gives the cells of these rows in some columns, which `join` makes into one text. */
-  select(way: Way, join?: (parts: string[]) => string): Column;
+  select(columnSet: ColumnSet, join?: (parts: string[]) => string): Column;
 }
 
 export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string) => void, ask: Ask): Rows {
@@ -56,8 +56,8 @@ export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string)
     leftOut: { status: cells.lines.length - byMap - rows.length, map: byMap },
     conditionPlaces: Object.values(map.conditions).flatMap(placesIn),
     isRefund: map.conditions["refund-when"] && ((row) => refunds.some((test) => test(rows[row]!))),
-    select(way, join = (parts) => parts.join(" ").trim()) {
-      const sources = way.map((at) => columns[at]!);
+    select(columnSet, join = (parts) => parts.join(" ").trim()) {
+      const sources = columnSet.map((at) => columns[at]!);
       if (sources.length === 1 && rows.length === cells.lines.length) return sources[0]!;
       const column = new Column(lines);
       for (const row of rows) {

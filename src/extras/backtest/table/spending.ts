@@ -2,7 +2,7 @@
 // beside the amount each say so outright, in that order. Only where none of them does is the amount's sign read.
 import { counted } from "../../format_number.ts";
 import { type Amounts, chooseDecimalMark, type Direction, directionOf, readAmounts } from "./amounts.ts";
-import type { Way } from "./candidates.ts";
+import type { ColumnSet } from "./candidates.ts";
 import { Column } from "./column.ts";
 import type { Header } from "./header.ts";
 import type { Readings } from "./map.ts";
@@ -13,7 +13,7 @@ import { DEBIT_HEADER, DIRECTION_HEADER, foldWords, TYPE_HEADER, VAGUE_DIRECTION
 export interface Spending {
   /** The cents of each row: positive for a purchase, negative for a refund, and NaN if it has no amount. */
   readonly cents: Float64Array;
-  /** Whether it is a row's cell in the column of refunds that is not an amount. */
+  /** Whether a row's cell in the refund column is not a valid amount. */
   readonly hasBadRefund: (row: number) => boolean;
   /** The column of directions, if one was found. */
   readonly directionPlace: number | undefined;
@@ -30,10 +30,14 @@ export interface Context {
 /** What the unused one of two columns of amounts may hold, besides zero. */
 const UNUSED = /^[-–—]?$/;
 
-export function readSpending(amountWay: Way, refundWay: Way | undefined, context: Context): Spending {
+export function readSpending(
+  amountColumns: ColumnSet,
+  refundColumns: ColumnSet | undefined,
+  context: Context,
+): Spending {
   const { header, rows, warn } = context;
-  const amountColumn = rows.select(amountWay);
-  const { amounts, refunds } = readBoth(amountColumn, refundWay && rows.select(refundWay), context);
+  const amountColumn = rows.select(amountColumns);
+  const { amounts, refunds } = readBoth(amountColumn, refundColumns && rows.select(refundColumns), context);
   const currencies = amounts.currencies.union(refunds?.currencies ?? new Set());
   if (currencies.size > 1) warn(`amounts in ${[...currencies].join(" and ")} are added up as they are`);
 
@@ -48,7 +52,12 @@ export function readSpending(amountWay: Way, refundWay: Way | undefined, context
     else stated[row] = directions?.directionAt(row) || amounts.markAt(row);
   }
 
-  const isDebits = !!refunds || DEBIT_HEADER.test(foldWords(header.names[amountWay[0]!]!));
+  const withBoth = refunds ? rows.lines.filter((_, row) => hasTwoAmounts(amounts, refunds, row)) : [];
+  if (withBoth.length > 0) {
+    warn(`read only the refund in ${counted(withBoth.length, "row")} with two amounts, first on line ${withBoth[0]}`);
+  }
+
+  const isDebits = !!refunds || DEBIT_HEADER.test(foldWords(header.names[amountColumns[0]!]!));
   const sign = signOfSpending(cents, stated, isDebits, context);
   if (!cents.some((value, row) => value < 0 || stated[row] !== 0)) warnAboutPlusSigns(amountColumn, warn);
   return {
@@ -56,6 +65,12 @@ export function readSpending(amountWay: Way, refundWay: Way | undefined, context
     hasBadRefund: (row) => Number.isNaN(refunds?.centsAt(row)),
     directionPlace: directions?.place,
   };
+}
+
+/** A column of all amounts may repeat a refund, which is then only one amount. */
+function hasTwoAmounts(amounts: Amounts, refunds: Amounts, row: number): boolean {
+  const [amount, refund] = [Math.abs(amounts.centsAt(row)), Math.abs(refunds.centsAt(row))];
+  return amount > 0 && refund > 0 && amount !== refund;
 }
 
 /** Two columns of amounts have one decimal mark, which either of them may settle. */
@@ -126,7 +141,8 @@ function signOfSpending(cents: Float64Array, stated: Int8Array, isDebits: boolea
   const [refunds, other] = isNegative ? [positives, "positive"] : [negatives, "negative"];
   if (stated.includes(1)) warn(`the sign decides in ${counted(positives + negatives, "row")} with no known direction`);
   if (refunds > 0) {
-    warn(`took ${counted(refunds, `${other} amount`)} for refunds; spending: ${other} in a map turns that round`);
+    const as = refunds === 1 ? "a refund" : "refunds";
+    warn(`read ${counted(refunds, `${other} amount`)} as ${as}; if that is wrong, put spending: ${other} in a map`);
   }
   return isNegative ? -1 : 1;
 }
@@ -135,5 +151,5 @@ function signOfSpending(cents: Float64Array, stated: Int8Array, isDebits: boolea
 function warnAboutPlusSigns(column: Column, warn: (message: string) => void): void {
   const count = column.count((text) => text.includes("+"));
   if (count === 0 || count === column.lines.length) return;
-  warn(`took ${counted(count, "amount")} with a plus sign for purchases, like those with no sign`);
+  warn(`read ${counted(count, "amount")} with a plus sign as purchases, like those with no sign`);
 }

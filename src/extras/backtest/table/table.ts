@@ -3,7 +3,7 @@ import { excerpt, quote } from "../../../json/quote.ts";
 import type { LeftOut } from "../left_out.ts";
 import type { Cells } from "./cells.ts";
 import { type FieldValues, fieldValues } from "./field_values.ts";
-import { formatWay } from "./header.ts";
+import { formatColumnSet } from "./header.ts";
 import { interpret } from "./interpret.ts";
 import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
 
@@ -33,7 +33,7 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
   const { cents, directionPlace } = spending;
   const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
   const fields = [...chosen].filter(([key]) => !["amount", "time", REFUND_AMOUNT].includes(key))
-    .map(([key, way]) => fieldValues(key, rows.select(way, joinIdParts)));
+    .map(([key, columnSet]) => fieldValues(key, rows.select(columnSet, joinIdParts)));
   const [accounts, ids] = ["account-id", "transaction-id"].map((key) => fields.find((field) => field.key === key));
 
   function faultAt(row: number): Pick<FieldValues, "key" | "expected"> | undefined {
@@ -60,14 +60,16 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
     if (fault || cents[row] === 0) times[row] = NaN;
     if (cents[row] === 0) leftOut.zero++;
     if (!fault || ++leftOut.bad - broken.length > MAX_BAD_ROWS_SHOWN) continue;
-    const way = chosen.get(fault.key)!;
+    const columnSet = chosen.get(fault.key)!;
     const line = lines[row]!;
-    const got = way.map((at) => cells.columns[at]!.textAt(cells.lines.indexOf(line))).join(" ").trim();
-    const text = `column ${formatWay(way, header)}: ${fault.key} must be ${fault.expected}, got ${excerpt(got)}`;
+    const got = columnSet.map((at) => cells.columns[at]!.textAt(cells.lines.indexOf(line))).join(" ").trim();
+    const text = `column ${formatColumnSet(columnSet, header)}: ${fault.key} must be ${fault.expected}, got ${
+      excerpt(got)
+    }`;
     badRows.push({ line, text });
   }
 
-  // A refund often carries the id of its purchase, which a credit may not.
+  // A refund often repeats its purchase's id, but a credit needs its own, so the uses of each id are counted.
   const uses = new Map<string | undefined, number>();
   for (let row = 0; row < lines.length; row++) if (cents[row]! < 0) uses.set(ids?.at(row), 0);
   for (let row = 0; ids && uses.size > 0 && row < lines.length; row++) {
@@ -87,8 +89,8 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
     return `{"credit": {${pair(accounts)}${id}${end}`;
   }
 
-  const described = [...chosen].map(([key, way]) => `${key}: ${formatWay(way, header)}`);
-  if (directionPlace !== undefined) described.push(`direction: ${formatWay([directionPlace], header)}`);
+  const described = [...chosen].map(([key, columnSet]) => `${key}: ${formatColumnSet(columnSet, header)}`);
+  if (directionPlace !== undefined) described.push(`direction: ${formatColumnSet([directionPlace], header)}`);
   return {
     description: described.join(", ") + (accounts ? "" : "; no account-id, so all rows are one card"),
     warnings,

@@ -119,7 +119,7 @@ function read(text: string, order: Order): Written | undefined {
     : { ms: ms + offsetMs, isExact: !!zone };
 }
 
-/** Two digits are a year from 1970 to 2069. Spreadsheets fill an empty date with one near 1900, which is none. */
+/** Two digits are a year from 1970 to 2069. A year near 1900 is a spreadsheet's empty date, and is invalid. */
 function yearOf(text: string): number {
   const year = Number(text) + (text.length !== 2 ? 0 : Number(text) < 70 ? 2000 : 1900);
   return year >= 1950 && year < 2200 ? year : NaN;

@@ -19,13 +19,12 @@ export function listUnread(places: readonly number[], { header, counts }: Cells)
   if (!listed[0]) return [];
   const { label, values } = listed[0];
   const condition = (value: { text: string }): string => `{ ${label}: [${excerpt(value.text)}] }`;
+  const example = `keep-when: ${condition(values[0]!)} or skip-when: ${condition(values.at(-1)!)}`;
   return [
     ...listed.map(({ label, values }) =>
       `column ${label} is not read: ${values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ")}`
     ),
-    `such rows count unless a map has, say, keep-when: ${condition(values[0]!)} or skip-when: ${
-      condition(values.at(-1)!)
-    }`,
+    `all these rows are counted; to leave some out, use a map with, for example, ${example}`,
   ];
 }
 

@@ -1,6 +1,6 @@
 import { detached } from "../../../json/parse_usual_line.ts";
 
-export const MAX_VALUES = 12;
+const MAX_VALUES = 12;
 
 /** Counts the values of a column, in any letter case, for as long as there are only a few different ones. */
 export class ValueCounts {

@@ -96,7 +96,7 @@ export const MONEY_OUT = anyOf(
 );
 export const MONEY_IN = anyOf(`credit credited cr crdt cred c in incoming inflow inbound moneyin deposit income
   refund bij kredit k haben h gutschrift eingang credito abono entrada accredito entrata entree uznanie`);
-/** These letters mean a direction only under a header that says so. */
+/** In a column of their own, these letters mean a direction only if the header matches `DIRECTION_HEADER`. */
 export const VAGUE_DIRECTION = anyOf("s h k");
 /** Values that suggest a refund in a column that does not settle the direction. */
 export const REFUND_HINT = anyOf("c cr credit refund return");
@@ -116,7 +116,7 @@ export const CURRENCY_HEADER = new RegExp(`^(.*?)${CURRENCY}(?:code)?$`);
 /** The same for a column of amounts. The second group is a currency that the header names. */
 export const AMOUNT_HEADER = new RegExp(`^(.*?)(?:gross|net)?${AMOUNT}(?:(${IN_CURRENCY})$)?`);
 
-/** What a total row has in place of a date and a merchant. Unlike the others, this is matched against the cell itself. */
+/** What a total row has instead of a date and a merchant. This pattern is matched against the unfolded cell. */
 export const TOTAL = /^(?:(?:grand |sub[- ]?)?totals?|sum|summe):?$|^$/i;
 
 /** Whether a column could be read as something, depending on what the other columns hold. */

@@ -10,7 +10,7 @@ const PAUSE_MS = 100;
 const HEALTH_MS = 2000;
 const PARALLEL_ACCOUNTS = 32;
 /** Any other status from 400 to 499 is final. A node gives 404 until it has heard of the workers. */
-const PASSING_STATUSES = [404, 408, 429];
+const RETRYABLE_STATUSES = [404, 408, 429];
 
 /** Accounts in a Restate cluster, reached through any of its nodes' ingress URLs. */
 export function inCluster(urls: readonly string[], timeoutMs: number): Store {
@@ -33,9 +33,9 @@ export function inCluster(urls: readonly string[], timeoutMs: number): Store {
         attemptMs,
       );
       if (status === 200 && typeof json?.text === "string") return json as unknown as Answer;
-      // The last attempt may have had next to no time.
+      // A timeout must not hide an earlier cause, since the last attempt may have had almost no time.
       if (cause !== TIMED_OUT || !causes.has(node)) causes.set(node, cause);
-      if (json?.message && status < 500 && !PASSING_STATUSES.includes(status)) break;
+      if (json?.message && status < 500 && !RETRYABLE_STATUSES.includes(status)) break;
       if ((attempt + 1) % urls.length === 0) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     }
     const problem = [...new Set(causes.values())].join("; ");

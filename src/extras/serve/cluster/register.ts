@@ -16,5 +16,5 @@ export async function register(adminUrl: string, uri: string): Promise<void> {
   const body = JSON.stringify({ uri, use_http_11: true, force: true });
   const id = await ask("/deployments", { method: "POST", headers: { "content-type": "application/json" }, body }, "id");
   const deciding = await ask(`/services/${OBJECT}`, {}, "deployment_id");
-  if (deciding !== id) throw new Error(`the deployment ${deciding} goes on deciding; try another --port`);
+  if (deciding !== id) throw new Error(`the deployment ${deciding} is still the active one; try another --port`);
 }

@@ -33,7 +33,7 @@ export async function request(url: string, init: RequestInit, limitMs: number): 
   }
 }
 
-/** Without the URL, since a client may be told. */
+/** Leaves the URL out of the message, since it may be sent to a client. */
 function causeOf(error: Error): string {
   const { message } = error.cause instanceof Error ? error.cause : error;
   return message.replace(/^error sending request.*?\): (?:client error \(\w+\): )?/, "").replace(

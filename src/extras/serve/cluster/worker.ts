@@ -80,7 +80,7 @@ function decide(
 ): { answer: Answer; changed?: Sized } {
   if (typeof text !== "string" || typeof explain !== "boolean") throw new TypeError("no call");
   let operation = parseOperation(text);
-  // An older server lets some through that are invalid here.
+  // An older server may forward operations that this version finds invalid.
   if ("error" in operation) return { answer: answerTo({ operation, line }, operation) };
   if (keyOf(operation.accountId ?? "") !== key) throw new RangeError("no operation of this account");
   if (operation.kind === "transaction" && transactionId) {
@@ -104,7 +104,7 @@ function decide(
   return changed ? { answer, changed } : { answer: answerTo({ operation }, decline(old, "history-full")) };
 }
 
-/** The account without as many of its oldest entries as it takes to fit, if it can spare them. */
+/** Expires the oldest entries until the account fits. Gives nothing if the remaining ones are still needed. */
 function fitted({ account, bytes }: Sized, nowMs: number, rules: readonly Rule[]): Sized | undefined {
   if (bytes.length <= MAX_STORED_BYTES) return { account, bytes };
   const history = makeRoom(account.history, SPARE_ENTRIES, nowMs, rules);

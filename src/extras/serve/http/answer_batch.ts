@@ -31,7 +31,7 @@ async function* answerChunks(body: Uint8Array, decide: Decide): AsyncGenerator<U
   for await (const inputs of readOperations([body], readAllCustomFields)) {
     const answers = await decide(inputs);
     let chunk = "";
-    // Each is let go as it is sent: together, with a long deny list in each, they could fill the memory.
+    // Each answer is released as it is sent, since many answers with long deny lists could fill the memory.
     while (answers.length > 0) {
       chunk += answers.shift()!.text;
       if (chunk.length < CHUNK_LENGTH && answers.length > 0) continue;

@@ -16,7 +16,7 @@ export function tokenGuard(token: string): Guard {
   const expected = encoder.encode(token);
   return ({ headers }, path) => {
     const given = /^Bearer +(.*)$/i.exec(headers.get("authorization") ?? "")?.[1] ?? "";
-    // Always as many bytes as the token has, so that the time tells nothing of it.
+    // The comparison always covers the token's full length, so that its timing reveals nothing.
     const bytes = new Uint8Array(expected.length);
     encoder.encodeInto(given, bytes);
     if (path === "/health" || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
@@ -25,7 +25,7 @@ export function tokenGuard(token: string): Guard {
   };
 }
 
-/** With no token, a web page must not reach the server: not by a name that points here, and not from another site. */
+/** With no token, a web page must not reach the server: neither by DNS rebinding nor from another site. */
 export const loopbackGuard: Guard = (request) => {
   const { headers } = request;
   // HTTP/2 has no Host, and what stands for it is in the URL.

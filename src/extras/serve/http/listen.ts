@@ -68,7 +68,7 @@ export function listen({ hostname, port }: Address, service: Service, warn: (tex
     setInterval(() => service.isBusy?.() || stopped.resolve(), GRACE_MS);
   }
 
-  // It would overrule the address, and could put a server that has no token on the network.
+  // This variable would override the address, and could put a server that has no token on the network.
   Deno.env.delete("DENO_SERVE_ADDRESS");
   try {
     serve();

@@ -3,7 +3,7 @@ import type { Account } from "../../../core/account.ts";
 import { sizeOf } from "../../../core/history/history.ts";
 
 const MAX_BYTES = 80_000_000;
-/** So many stay however large they are, since reading an account takes as long as its history is. */
+/** At least this many accounts fit however large they are, since a large one is slow to read again. */
 const MIN_ACCOUNTS = 16;
 
 /** Makes a cache for the accounts that were used last. */

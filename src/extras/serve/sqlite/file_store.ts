@@ -16,10 +16,10 @@ const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
 const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
 
-/** One account is lost, and the others go on. */
+/** One account cannot be read. The other accounts are not affected. */
 class Damaged extends Unavailable {}
 
-/** Opens the store in a data file, and says which policy is in force. */
+/** Opens the store in a data file. It logs the policy in force, and warns if the last decision used another. */
 export function openStore(path: string, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const file = new DataFile(openToServe(path, warn), warn);
   const { name } = inForce();
@@ -29,7 +29,7 @@ export function openStore(path: string, inForce: () => InForce, keepMs: number, 
   return inFile(file, inForce, keepMs, warn);
 }
 
-/** Accounts and a log of decisions in a data file. Records stay for `keepMs`. `warn` hears when faults begin and end. */
+/** Keeps accounts and a decision log in a data file. Records stay for `keepMs`. `warn` reports faults and recovery. */
 export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), createAccountCache()];
@@ -110,13 +110,13 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
   }
 
   async function dropOld(): Promise<void> {
-    // After a fault, the next write tells of it.
+    // A failure is ignored here, since the next write reports it.
     const hasMore = await commit(() => log.dropSome(Date.now() - keepMs)).catch(() => false);
     Deno.unrefTimer(setTimeout(dropOld, hasMore ? 0 : DROP_EVERY_MS));
   }
   if (keepMs < Infinity) dropOld();
 
-  /** A server that is taken out of service gets no operations, so this has to find out when a fault is over. */
+  /** An unhealthy server gets no operations, so the health check itself must detect that a fault is over. */
   function probe(): void {
     file.checkRoom();
     if (isFailing) db.exec(PROBE);

@@ -11,8 +11,8 @@ export function formatOperation(operation: Operation): string {
     const value: unknown = Reflect.get(operation, name);
     if (value !== undefined) pairs.push(`"${spell(alias ?? key)}": ${quote(write ? write(value) : value)}`);
   }
-  const further = "further" in operation && operation.further || {};
-  for (const key in further) pairs.push(`${quote(key)}: ${quote(further[key])}`);
+  const customFields = "further" in operation && operation.further || {};
+  for (const key in customFields) pairs.push(`${quote(key)}: ${quote(customFields[key])}`);
   return `{"${form.key}": {${pairs.join(", ")}}}`;
 }
 

@@ -5,11 +5,11 @@ import type { Operation } from "../../../core/operation.ts";
 import { formatAnswer, formatList } from "../../../json/format_answer.ts";
 import { DENY_LIST } from "../../../json/values.ts";
 import { formatOperation } from "./format_operation.ts";
-import { readable } from "./readable.ts";
+import { shortenTexts } from "./shorten_texts.ts";
 
 /** Records are read and dropped so many at a time, so that neither holds up a server. */
 const STEP = 500;
-/** A deny list and controls are stored once, and not in each answer. That has this list, and no controls, in their place. */
+/** Deny lists and controls have their own tables. A logged answer has this empty list instead, and no controls. */
 const NO_LIST = DENY_LIST.read([]);
 
 const LAST_NUMBER = "max(up_to, coalesce((select max(number) from log), 0))";
@@ -47,7 +47,7 @@ export function logOf(db: DatabaseSync): Log {
     add(number, { receivedMs, policy, key, operation, decision }) {
       const creates = operation.kind === "account" && decision.violations.length === 0;
       const { account } = decision;
-      // A creation outlives its list and its controls, so it has its own copy.
+      // A creation's record is never dropped, so it keeps its own copy of the deny list and the controls.
       const short = (account?.denyList || account?.controls) && !creates
         ? { ...decision, account: { ...account, denyList: account.denyList && NO_LIST, controls: undefined } }
         : decision;
@@ -110,7 +110,7 @@ export function* readLog(db: DatabaseSync, { key, after, isWhole, onDropped }: Q
     const dropped = Number(getDropped.get(Math.max(from, after ?? Number(up_to)), to)!.count);
     db.exec("commit");
     if (dropped > 0) onDropped?.(dropped);
-    for (const row of rows) yield isWhole ? formatRecord(row) : readable(row.operation);
+    for (const row of rows) yield isWhole ? formatRecord(row) : shortenTexts(row.operation);
     from = to;
   }
 }
@@ -126,5 +126,5 @@ function formatRecord({ number, received, policy, creates, operation, answer, na
   if (names && !creates) whole = whole.replace(/(?<=ist": )\[\]/, () => formatList(JSON.parse(names)));
   if (controls && !creates) whole = whole.replace(/(?=\}, "violations": )/, () => `, "controls": ${controls}`);
   const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
-  return `{${start}, "operation": ${readable(operation)}, "answer": ${whole}}`;
+  return `{${start}, "operation": ${shortenTexts(operation)}, "answer": ${whole}}`;
 }

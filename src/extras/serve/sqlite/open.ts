@@ -52,7 +52,7 @@ export function openToRead(given: string): DatabaseSync {
   return db;
 }
 
-/** Gives false if another program has the file locked. Any reader has, until the write-ahead log is turned on. */
+/** Gives false if another program has the file locked. Until the write-ahead log is on, even a reader locks it. */
 function tryToSetUp(db: DatabaseSync): boolean {
   try {
     if (db.prepare("pragma page_count").get()!.page_count === 0) db.exec(migrationFrom(0));
@@ -71,7 +71,7 @@ function tryToSetUp(db: DatabaseSync): boolean {
 
 /** Reads the header itself, since SQLite may write to a file that it only opens. */
 function openChecked(given: string, options: Deno.OpenOptions): { path: string; file: Deno.FsFile } {
-  if (statOf(given)?.isFile === false) throw new Error("it is no regular file");
+  if (statOf(given)?.isFile === false) throw new Error("it is not a regular file");
   const file = Deno.openSync(given, options);
   openFiles.push(file);
   // As a full path, it cannot be one of the names that are special to SQLite, such as :memory:.
@@ -80,7 +80,7 @@ function openChecked(given: string, options: Deno.OpenOptions): { path: string; 
   if (file.readSync(bytes) !== null) {
     const header = new DataView(bytes.buffer);
     const isSqlite = new TextDecoder().decode(bytes).startsWith("SQLite format 3\0");
-    if (!isSqlite || header.getInt32(68) !== APPLICATION_ID) throw new Error("it is no data file of authorize");
+    if (!isSqlite || header.getInt32(68) !== APPLICATION_ID) throw new Error("it is not an authorize data file");
     checkFormat(header.getInt32(60));
     if (isCutShort(path, header)) throw new Error("it has been cut short, as by a failed copy; use a whole one");
   }

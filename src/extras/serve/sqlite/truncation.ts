@@ -6,7 +6,7 @@ const FRAME_HEADER_BYTES = 24;
 /** SQLite never writes the page at this offset. */
 const LOCK_BYTE = 2 ** 30;
 
-/** Whether a file lacks pages that its header counts. After a crash or in a checkpoint, its -wal may still have them. */
+/** Whether pages that the header counts are in neither the file nor its -wal, which may hold them after a crash. */
 export function isCutShort(path: string, header: DataView): boolean {
   const pageBytes = header.getUint16(16) === 1 ? 65_536 : header.getUint16(16);
   const pageCount = header.getUint32(28);

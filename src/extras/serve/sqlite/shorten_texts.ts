@@ -11,8 +11,8 @@ type Contraction = (text: string) => string;
 
 let contractions: Record<"country" | "name", Contraction> | undefined;
 
-/** A logged operation that is valid input again: in any text that is too long, such characters are put back. */
-export function readable(operation: string): string {
+/** Makes a logged operation valid input again, by undoing that growth in any text that is over the limit. */
+export function shortenTexts(operation: string): string {
   if (operation.length <= MAX_CHARACTERS) return operation;
   return operation.replace(TEXT_PAIR, (pair, key: string, json = '""') => {
     const text: string = JSON.parse(json);
