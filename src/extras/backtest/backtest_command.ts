@@ -67,6 +67,8 @@ export async function run({ options, switches, files }: Call): Promise<number> {
 
   const traffic = await readTraffic(files, options.columns, [policy, baseline], onWarning);
   const { table } = traffic;
+  // Standard error has had this already, in the list of the columns.
+  if (table?.lacksCards) doubts.push("no column names the card, so all such rows are taken for one card");
   const off = table?.hasDatesOnly ? [...new Set([baseline, policy].flatMap(needingClock))] : [];
   if (swept && off.includes(swept)) {
     throw new Failure(`cannot sweep ${swept}: it needs times, and there are dates only`);

@@ -22,7 +22,12 @@ export interface Traffic {
   readonly files: readonly string[];
   readonly batches: Iterable<FileBatch> | AsyncIterable<FileBatch>;
   /** Only if it comes from tables, whose rows are merged in time order. */
-  readonly table?: { readonly hasDatesOnly: boolean; readonly decimals: number; readonly leftOut: LeftOut };
+  readonly table?: {
+    readonly hasDatesOnly: boolean;
+    readonly lacksCards: boolean;
+    readonly decimals: number;
+    readonly leftOut: LeftOut;
+  };
 }
 
 /** The first file says which kind all of them are. Only a table loads the code that reads one. */
@@ -44,7 +49,12 @@ export async function readTraffic(
   return {
     files,
     batches: batchesOfRows(operationsOf(tables), files, readCustom),
-    table: { hasDatesOnly: tables.some((table) => table.hasDatesOnly), decimals, leftOut },
+    table: {
+      hasDatesOnly: tables.some((table) => table.hasDatesOnly),
+      lacksCards: tables.some((table) => table.lacksCards),
+      decimals,
+      leftOut,
+    },
   };
 }
 

@@ -6,6 +6,9 @@ import { describeLeftOut, type LeftOut } from "./left_out.ts";
 import type { Side } from "./side.ts";
 
 const MOST_HIT = 3;
+const LONG_NUMBER = /\d(?:[\s._/|-]*\d){10,}/g;
+/** Downloads are often named after a time or a range of dates, and must stay distinguishable. */
+const DATE = /^20[0-4]\d[._-]?(?:0[1-9]|1[0-2])[._-]?(?:0[1-9]|[12]\d|3[01])/;
 
 export interface Report {
   readonly backtest: Backtest;
@@ -77,7 +80,7 @@ function nameOfFile(path: string): string {
 
 /** Makes a text safe to share: printable, and with only the last four digits of anything like a card number. */
 export function masked(text: string): string {
-  return printable(text.replace(/\d{11,}|\d{4}(?:[ _-]\d{4,6}){2,3}(?:[ _-]\d{1,3}\b)?/g, lastFour));
+  return printable(text.replace(LONG_NUMBER, (number) => DATE.test(number) ? number : lastFour(number)));
 }
 
 /** In an account's id, any eleven digits or more are taken for a card number, whatever separates them. */

@@ -21,6 +21,7 @@ const ROUND_NUMBERS = Array.from({ length: 15 }, (_, power) => 10 ** power)
 
 export interface SweepRequest extends Pick<Sweep<never>, "violation" | "isMoney"> {
   readonly ownLimit: number | undefined;
+  readonly isPerAccount: boolean;
   /** Nothing, if they are to be chosen from the data. */
   readonly values: readonly number[] | undefined;
   readonly rulesWith: (limit: number) => Rule[];
@@ -45,6 +46,7 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
     violation,
     isMoney: key === "max-total" || key === "max-amount",
     ownLimit: LIMIT.read(spec[key]),
+    isPerAccount: !!spec["per-account"],
     values: texts?.map(Number),
     rulesWith: (limit) => compile(withChange(policy, [violation], { [key]: limit, shadow: false })),
   };
@@ -55,12 +57,12 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
  * It finds both ends by full replays, since a decline frees later windows, which no percentile of the data would show.
  */
 export function chooseLimits(
-  { violation, rulesWith }: SweepRequest,
+  { violation, isPerAccount, rulesWith }: SweepRequest,
   operations: readonly (Operation | Invalid)[],
   onReplay: () => void,
 ): number[] {
   const known = new Map<number, number>();
-  const declinesAt = (limit: number): number => {
+  const hitsAt = (limit: number): number => {
     if (!known.has(limit)) {
       onReplay();
       const ledger = new Ledger(rulesWith(limit));
@@ -70,6 +72,8 @@ export function chooseLimits(
     }
     return known.get(limit)!;
   };
+  // Cards that have their own limit are declined whatever the policy's number is.
+  const declinesAt = (limit: number): number => hitsAt(limit) - (isPerAccount ? hitsAt(Number.MAX_SAFE_INTEGER) : 0);
   const firstWithAtMost = (declines: number): number =>
     binarySearch(0, ROUND_NUMBERS.length - MIN_CHOSEN, (index) => declinesAt(ROUND_NUMBERS[index]!) <= declines);
 

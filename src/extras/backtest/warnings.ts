@@ -23,8 +23,8 @@ export class Warnings {
     const needsControl = (spec: RuleSpec): boolean =>
       "allow-only" in spec || "block" in spec || CAPS.some((key) => spec[key] === "unlimited");
     this.#idle = this.#specs.filter(needsControl).map((spec) => spec.violation);
-    this.#unseen = this.#specs.flatMap(({ violation, same = [], of = [], when, unless }) =>
-      same.concat(of, Object.keys({ ...when, ...unless })).map((key) => ({
+    this.#unseen = this.#specs.flatMap(({ violation, same = [], of, "allow-only": allowOnly, block, when, unless }) =>
+      same.concat(of ?? allowOnly ?? block ?? [], Object.keys({ ...when, ...unless })).map((key) => ({
         violation,
         key,
         read: subjectOf(key).reader("UTC"),

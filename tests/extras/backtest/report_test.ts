@@ -76,6 +76,8 @@ for (
       "rules: [{violation: cap, max-count: 9, per: week}]",
       "cap has a window of a week",
     ],
+    ["a missing card", { a: "Date,Merchant,Amount\n2024-03-09,A,1" }, LARGE, "No column names the card"],
+    ["a list's field", { a: table(9) }, "rules: [{violation: own, block: mcc}]", "own looks at mcc"],
     ["few labels", { a: table(100) }, LARGE, "The labels mark only 2 purchases as fraud"],
     ["a table's warning", { a: table(9) + FARE.replace(",2,", ",-2,") }, LARGE, "Read 1 negative amount as a refund"],
   ]
@@ -169,4 +171,26 @@ Deno.test("a retry adds no money to what was read", async () => {
   const once = [buy(5, 0, { "transaction-id": 1 }), credit(2, 3)];
   const { read } = await report({ a: jsonLines([account(), ...once, ...once]) }, ["--json"]);
   assertEquals([read.purchases.amount, read.refunds.amount], [5, 3]);
+});
+
+Deno.test("card numbers in unread columns are masked, and files that are named after a time are not", async () => {
+  const rows = ["4111.1111.1111.1111", "411-111-111-222", "4222  2222  2222  3333"]
+    .map((card) => `2024-03-09 10:00,A,1,Visa ${card}\n`);
+  const content = `Date,Merchant,Amount,Note\n${rows.join("")}`;
+  const { caveats } = await report({ "20240101120000.csv": content, "2024-02-01_2024-02-29.csv": content }, ["--json"]);
+  assertStringIncludes(caveats[0], '"Visa …1111" 1, "Visa …1222" 1, "Visa …3333" 1');
+  assertStringIncludes(caveats.join(), "20240101120000.csv and 2024-02-01_2024-02-29.csv share 3 rows");
+});
+
+Deno.test("cards with their own limit do not disturb the choice of a sweep's limits", async () => {
+  const stream = [account(1e9, { id: "a" }), account(1e9, { id: "b", controls: { cap: 0 } })];
+  for (let n = 1; n <= 1000; n++) stream.push(buy(n, n * 600_000, { "account-id": n % 4 ? "a" : "b" }));
+  const policy = "rules: [{violation: cap, max-amount: unlimited, per-account: true}]";
+  const { values } = (await report({ a: jsonLines(stream) }, ["--json", "--sweep", "cap"], policy)).sweep;
+  assertEquals([values[0].value, values[0].declined, values.at(-1).declined], [900, 250 + 75, 250]);
+});
+
+Deno.test("the page says what a shadow rule would have done", async () => {
+  const page = await report({ a: table(9) }, ["--html"], "rules: [{violation: trial, max-amount: 1, shadow: true}]");
+  assertMatch(page, /class="result">[^<]*were broken this often: trial 9\./);
 });

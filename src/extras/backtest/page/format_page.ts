@@ -1,4 +1,5 @@
 // The report as one page that stands alone: it has no script, and fetches nothing.
+import type { Rule } from "../../../core/rule.ts";
 import { counted, grouped, money, percent } from "../../format_number.ts";
 import type { Backtest, Changes } from "../backtest.ts";
 import { masked, type Report, totalsOf, violationsHit, whatWasRead, whoIsHit } from "../report.ts";
@@ -28,7 +29,7 @@ export function formatPage(report: Report, timeline: Timeline, zone: string): st
 </head>
 <body>
 <h1>${title}</h1>
-<p class="result">${result(backtest, asMoney)}</p>
+<p class="result">${result(backtest, asMoney)}${shadowResult(backtest)}</p>
 ${caveats.length > 0 && doubts}
 <h2>What was read</h2>
 <dl>${whatWasRead(report, asMoney).map(([label, text]) => markup`<dt>${label}</dt><dd>${text}</dd>\n`)}</dl>
@@ -58,6 +59,14 @@ function result({ purchases, newlyDeclined, newlyApproved, fraud, policy }: Back
     `worth ${asMoney(caught.amount)}, and declines ${counted(good.count, "good purchase")}, worth ${
       asMoney(good.amount)
     }.`;
+}
+
+function shadowResult({ policy }: Backtest): string {
+  const hitsOf = ({ violation }: Rule): string => `${violation} ${grouped(policy.hits.get(violation)!.all.count)}`;
+  const shadows = policy.rules.filter((rule) => rule.shadow).map(hitsOf);
+  return shadows.length > 0
+    ? ` Its shadow rules decline nothing, but were broken this often: ${shadows.join(", ")}.`
+    : "";
 }
 
 function changes(label: string, changes: Changes): Content {
@@ -94,7 +103,9 @@ function sweepSection({ sweep, purchases, fraud }: Backtest, asMoney: Money): Co
     ...fraud ? ["fraud caught", "good declined", "good amount declined"] : ["amount"],
   ];
   return markup`<h2>Other limits for ${violation}</h2>
-<p>Each dot is a full replay with one limit.${own && " The ring marks the policy's own."}</p>
+<p>Each dot is a full replay in which the rule is enforced with one limit.${
+    own && " The ring marks the policy's own."
+  }</p>
 <div class="plots">${plotShareDeclined(points, ownPoint, format)}${
     !!fraud?.count && plotFraudCaught(points, ownPoint)
   }</div>

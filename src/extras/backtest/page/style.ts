@@ -23,7 +23,7 @@ th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #dde1e6; text-align: r
 th:first-child { text-align: left; padding-left: 0; }
 tbody th { font-weight: normal; }
 tr, .plots, li { break-inside: avoid; }
-@media (max-width: 30rem) {
+@media (max-width: 36rem) {
   body { padding: 0.6rem; }
   table { font-size: 0.72rem; }
   th, td { padding: 0.2rem; }

@@ -15,6 +15,8 @@ export interface Table {
   readonly times: Float64Array;
   readonly lines: readonly number[];
   readonly hasDatesOnly: boolean;
+  /** No column names the card, so all rows are one card. */
+  readonly lacksCards: boolean;
   readonly leftOut: Readonly<LeftOut>;
   /** Describes the first few bad rows, in order. */
   readonly badRows: readonly string[];
@@ -97,6 +99,7 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
     times,
     lines,
     hasDatesOnly: read.hasDatesOnly && times.some(Number.isFinite),
+    lacksCards: !accounts,
     leftOut,
     badRows: badRows.sort((a, b) => a.line - b.line).map(({ line, text }) => `line ${line}, ${text}`),
     operationOf,
