@@ -10,6 +10,7 @@ const MAX_PLACES = 10;
 /** The transactions on which the two sides differ in one way, and where the first of them are. */
 export interface Changes {
   count: number;
+  amount: bigint;
   readonly places: { readonly path: string; readonly line: number }[];
   /** How many of them each card has. The unnamed account's id is "". */
   readonly byAccount: Map<string, number>;
@@ -45,8 +46,8 @@ export class Backtest {
   readonly policy: Side;
   readonly sweep: Sweep<Side> | undefined;
   readonly #swept: readonly Side[];
-  readonly newlyDeclined: Changes = { count: 0, places: [], byAccount: new Map() };
-  readonly newlyApproved: Changes = { count: 0, places: [], byAccount: new Map() };
+  readonly newlyDeclined: Changes = { count: 0, amount: 0n, places: [], byAccount: new Map() };
+  readonly newlyApproved: Changes = { count: 0, amount: 0n, places: [], byAccount: new Map() };
   readonly purchases = new Sum();
   readonly refunds = new Sum();
   accounts = 0;
@@ -102,6 +103,7 @@ export class Backtest {
       const changes = wasApproved ? this.newlyDeclined : this.newlyApproved;
       const id = String((before.account ?? after.account)?.id ?? "");
       changes.byAccount.set(id, (changes.byAccount.get(id) ?? 0) + 1);
+      changes.amount += BigInt(amount);
       if (++changes.count <= MAX_PLACES) changes.places.push({ path, line });
     }
     return { transaction: operation, isFraud, before, after, isChange };

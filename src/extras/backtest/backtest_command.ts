@@ -35,7 +35,7 @@ the new one would have done differently. With no file, it reads standard input.
   --baseline OLD      the one to compare it with; the built-in rules by default
   --columns FILE      a map of a table's columns; see authorize import --help
   --sweep RULE        also try other limits for a rule, chosen from the data
-  --sweep RULE=1,2,3  also try each of these limits
+  --sweep RULE=1,2,3  also try each of these limits, in cents if they are money
   --json              print the report as JSON
   --html              print the report as a page with plots, to share
   --changes           print a CSV of the purchases that only one side declines
@@ -61,14 +61,15 @@ export async function run({ options, switches, files }: Call): Promise<number> {
     if (format !== "text" || !Deno.stdout.isTerminal()) printWarning(path, message);
   };
   let baseline = await loadPolicy(options.baseline, onWarning);
-  let policy = await loadPolicy(options.policy, onWarning);
+  const tried = await loadPolicy(options.policy, onWarning);
+  let policy = tried;
   // This is parsed early, so that a typo shows before a long file is read.
   const swept = options.sweep && parseSweep(options.sweep, policy).violation;
 
   const traffic = await readTraffic(files, options.columns, [policy, baseline], onWarning);
   const { table } = traffic;
   // Standard error has had this already, in the list of the columns.
-  if (table?.lacksCards) doubts.push("no column names the card, so all such rows are taken for one card");
+  if (table?.lacksCards) doubts.push("there is no card column, so all rows count as one card");
   const off = table?.hasDatesOnly ? [...new Set([baseline, policy].flatMap(needingClock))] : [];
   if (swept && off.includes(swept)) {
     throw new Failure(`cannot sweep ${swept}: it needs times, and there are dates only`);
@@ -120,7 +121,7 @@ export async function run({ options, switches, files }: Call): Promise<number> {
   if (format === "json") await print(formatJson(report));
   if (timeline) {
     const { formatPage } = await import("./page/format_page.ts");
-    await print(formatPage(report, timeline, policy["time-zone"] ?? "UTC"));
+    await print(formatPage(report, timeline, tried));
   }
   return backtest.invalid > 0 ? 1 : 0;
 }

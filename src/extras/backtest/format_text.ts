@@ -17,10 +17,11 @@ export function formatText(report: Report, hasColour: boolean): string {
   const skipped = invalid > 0
     ? ` (${counted(invalid, decimals === undefined ? "invalid operation" : "bad row")} left out)`
     : "";
-  const changesIn = (label: string, { count, places, byAccount }: Changes): string[] => {
+  const changesIn = (label: string, changes: Changes): string[] => {
+    const { count, places } = changes;
     const where = places.map(({ path, line }) => files.length > 1 ? `${masked(path)}:${line}` : line).join(", ");
     const lines = [`${count > places.length ? "first at" : "at"} ${count === 1 ? "line" : "lines"} ${where}`];
-    if (backtest.accounts > 1) lines.push(whoIsHit({ count, places, byAccount }));
+    if (backtest.accounts > 1) lines.push(whoIsHit(changes));
     return [
       `${paint("bold", label)}: ${grouped(count)}`,
       ...count > 0 ? lines.flatMap((line) => wrapped("  ", line)) : [],
@@ -29,7 +30,7 @@ export function formatText(report: Report, hasColour: boolean): string {
   return [
     [
       paint("bold", `Backtest of ${counted(purchases.count, "transaction")}`) + skipped,
-      ...decimals === undefined ? [] : [`Amounts, and so the policy's figures, are in ${unitOf(decimals)}.`],
+      ...decimals === undefined ? [] : [`Amounts here and in the policy are in ${unitOf(decimals)}.`],
     ],
     [
       paint("bold", "What was read"),
@@ -48,7 +49,7 @@ export function formatText(report: Report, hasColour: boolean): string {
 
 function unitOf(decimals: number): string {
   if (decimals === 0) return "the table's own units";
-  return decimals === 2 ? "cents" : `units of ${money(1, decimals)}`;
+  return decimals === 2 ? "cents: 50,000 means 500.00" : `units of ${money(1, decimals)}`;
 }
 
 /** Breaks a text at blanks, or else where it must. Later lines are indented as far as `start` is long. */
@@ -97,7 +98,7 @@ function sweepTable({ sweep, fraud, purchases }: Backtest, paint: Paint): string
     ...sweep.steps.flatMap(({ value, side: { declined: { all, caught, good } } }) => [
       `  ${grouped(value)}`,
       row("declined", all.count, bar(all.count, purchases.count, most, false, paint)),
-      ...!fraud ? [] : [
+      ...!fraud ? [`    their amount   ${grouped(all.amount)}`] : [
         row("fraud caught", caught.count, bar(caught.count, fraud.count, mostCaught, true, paint)),
         row("good declined", good.count, `for ${grouped(good.amount)}`),
       ],

@@ -9,7 +9,7 @@ export const usage: Usage = {
   switches: [],
   options: ["columns", "policy"],
   maxFiles: Infinity,
-  help: `Usage: authorize import [--columns FILE] [--policy FILE] [TABLE...]
+  help: `Usage: authorize import [--columns FILE] [--policy FILE] [CSV...]
 
 Prints the rows of a card export in CSV as operations, in time order: an account
 for each card, a transaction for each purchase and a credit for each refund.
@@ -20,7 +20,7 @@ for each card, a transaction for each purchase and a credit for each refund.
 A map can name the columns of account-id, time, amount, refund-amount, merchant,
 mcc, country, transaction-id, fraud and fields: { KEY: COLUMN }. It can choose
 rows with refund-when, skip-when and keep-when: { COLUMN: [VALUE, ...] }, and
-set date-order (dmy, mdy), decimal-mark, spending (negative), decimals and
+set date-order (dmy, mdy, ymd), decimal-mark, spending (negative), decimals and
 time-zone.
 
 Example:

@@ -40,7 +40,9 @@ export class Overlaps {
       counts.flatMap((count, earlier) => {
         const files = `${this.#paths[earlier]} and ${this.#paths[later]}`;
         const rows = `${counted(count, "row")} with the same card, time, merchant and amount`;
-        return count > 0 ? `${files} share ${rows}; both copies are counted, since they may be separate purchases` : [];
+        return count > 0
+          ? `${files} share ${rows}; both copies are counted, so if the downloads overlap, cut one of them`
+          : [];
       })
     );
   }

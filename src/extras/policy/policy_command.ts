@@ -16,7 +16,7 @@ Checks a policy and prints the rules in force. --schema prints a JSON Schema.
 A policy has rules, and may have time-zone: NAME and custom fields: [KEY, ...].
 Each rule has a violation, which is its name, and one of these:
   max-count: 5, within: 1h       at most 5 transactions in any hour
-  max-total: 1000, per: month    at most 10.00 in a day, week, month or year
+  max-total: 1000, per: month    at most 10.00 a month; also day, week, year
   max-distinct: 3, of: merchant  at most 3 merchants; needs within or per
   max-amount: 300                at most 3.00 in one transaction
   deny: true                     always broken; needs when or unless

@@ -21,7 +21,7 @@ through authorize serve --cluster.
   --host HOST            127.0.0.1 by default
   --port PORT            9080 by default; 0 picks a free one
   --policy FILE          add or change rules; see authorize policy --help
-  --register ADMIN_URL   make this the worker that decides
+  --register ADMIN_URL   tell Restate to send new calls to this worker
   --identity-key KEY     the cluster's publickeyv1_...; needed beyond loopback
 
 Example:

@@ -46,7 +46,10 @@ Deno.test("the report says what was read and left out, and who is hit", async ()
   });
   assertEquals([json["newly-declined"].accounts, json.fraud.policy["good-declined-amount"]], [2, 35050]);
   assertMatch(await report(files), /left out +1 zero amount, 1 bad row\n.*on 2 cards: 1 \(2\), 2 \(1\)/s);
-  assertMatch(await report(files, ["--html"]), /declines 2 good purchases, worth 350\.50.*1 zero amount, 1 bad row/s);
+  assertMatch(
+    await report(files, ["--html"]),
+    /worth 650\.50 \(99\.8% of the money\).*declines 2 good purchases, worth 350\.50.*max-amount: 10000.*1 zero amount, 1 bad row/s,
+  );
 });
 
 const FARE = "2024-03-09 10:00,1,Bus,2,\n";
@@ -76,7 +79,7 @@ for (
       "rules: [{violation: cap, max-count: 9, per: week}]",
       "cap has a window of a week",
     ],
-    ["a missing card", { a: "Date,Merchant,Amount\n2024-03-09,A,1" }, LARGE, "No column names the card"],
+    ["a missing card", { a: "Date,Merchant,Amount\n2024-03-09,A,1" }, LARGE, "There is no card column"],
     ["a list's field", { a: table(9) }, "rules: [{violation: own, block: mcc}]", "own looks at mcc"],
     ["few labels", { a: table(100) }, LARGE, "The labels mark only 2 purchases as fraud"],
     ["a table's warning", { a: table(9) + FARE.replace(",2,", ",-2,") }, LARGE, "Read 1 negative amount as a refund"],

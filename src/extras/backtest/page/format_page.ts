@@ -1,6 +1,8 @@
 // The report as one page that stands alone: it has no script, and fetches nothing.
 import type { Rule } from "../../../core/rule.ts";
 import { counted, grouped, money, percent } from "../../format_number.ts";
+import type { Policy } from "../../policy/schema.ts";
+import { stringifyYaml } from "../../policy/yaml.ts";
 import type { Backtest, Changes } from "../backtest.ts";
 import { masked, type Report, totalsOf, violationsHit, whatWasRead, whoIsHit } from "../report.ts";
 import { Hits, type Side } from "../side.ts";
@@ -11,8 +13,7 @@ import { STYLE } from "./style.ts";
 
 type Money = (cents: number | bigint) => string;
 
-/** `zone` is the one whose days the timeline follows. */
-export function formatPage(report: Report, timeline: Timeline, zone: string): string {
+export function formatPage(report: Report, timeline: Timeline, policy: Policy): string {
   const { backtest, caveats, decimals } = report;
   const asMoney: Money = (cents) => money(cents, decimals ?? 0);
   const title = `Backtest of ${counted(backtest.purchases.count, "purchase")}`;
@@ -31,6 +32,9 @@ export function formatPage(report: Report, timeline: Timeline, zone: string): st
 <h1>${title}</h1>
 <p class="result">${result(backtest, asMoney)}${shadowResult(backtest)}</p>
 ${caveats.length > 0 && doubts}
+<h2>The policy that was tried</h2>
+<pre>${stringifyYaml(policy).split("\n").map(masked).join("\n")}</pre>
+${!!decimals && markup`<p>A policy writes money without decimals: 50000 means ${asMoney(50000)}.</p>`}
 <h2>What was read</h2>
 <dl>${whatWasRead(report, asMoney).map(([label, text]) => markup`<dt>${label}</dt><dd>${text}</dd>\n`)}</dl>
 ${decimals === undefined && markup`<p>Amounts are in the operations' own unit, which is usually cents.</p>`}
@@ -40,18 +44,19 @@ ${changes("Newly declined", backtest.newlyDeclined)}
 ${changes("Newly approved", backtest.newlyApproved)}
 ${sweepSection(backtest, asMoney)}
 ${hitsSection(backtest, asMoney)}
-${timeSection(timeline, zone)}
+${timeSection(timeline, policy["time-zone"] ?? "UTC")}
 </body>
 </html>
 `.source;
 }
 
 function result({ purchases, newlyDeclined, newlyApproved, fraud, policy }: Backtest, asMoney: Money): string {
-  const { count, byAccount } = newlyDeclined;
+  const { count, amount, byAccount } = newlyDeclined;
   const declines = count === 0
     ? "The policy declines no purchase that the baseline approves"
     : `The policy newly declines ${grouped(count)} of ${counted(purchases.count, "purchase")} ` +
-      `(${percent(count, purchases.count)}), on ${counted(byAccount.size, "card")}`;
+      `(${percent(count, purchases.count)}), on ${counted(byAccount.size, "card")}, ` +
+      `worth ${asMoney(amount)} (${percent(Number(amount), Number(purchases.amount))} of the money)`;
   const approves = newlyApproved.count > 0 ? `, and newly approves ${grouped(newlyApproved.count)}` : "";
   if (!fraud?.count) return `${declines}${approves}.`;
   const { caught, good } = policy.declined;

@@ -10,6 +10,7 @@ h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; break-after: avoid; }
 .caveats { border-left: 4px solid #d9a400; background: #fdf8e7; padding: 0.1rem 1rem; font-size: 0.95rem; }
 .caveats h2 { margin-top: 0.75rem; }
 .caveats ul { padding-left: 1.1rem; }
+pre { white-space: pre-wrap; font-size: 0.9rem; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.15rem 1rem; }
 dt { color: #56606b; }
 dd { margin: 0; }

@@ -14,17 +14,18 @@ export function listUnread(places: readonly number[], { header, counts }: Cells)
       !isStatus || !words.SPENT_NOTHING.test(words.foldWords(text))
     );
     const hasWords = values.some(({ text }) => /^[^\d]*\p{L}/u.test(text));
-    return values.length > 1 && hasWords ? { label: quote(header.labels[at]), values } : [];
+    return values.length > 1 && hasWords ? { label: quote(header.labels[at]), values, isStatus } : [];
   });
   if (!listed[0]) return [];
   const { label, values } = listed[0];
   const condition = (value: { text: string }): string => `{ ${label}: [${excerpt(value.text)}] }`;
   const example = `keep-when: ${condition(values[0]!)} or skip-when: ${condition(values.at(-1)!)}`;
   return [
-    ...listed.map(({ label, values }) =>
-      `column ${label} is not read: ${values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ")}`
-    ),
-    `all these rows are counted; to leave some out, use a map with, for example, ${example}`,
+    ...listed.map(({ label, values, isStatus }) => {
+      const list = values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ");
+      return `column ${label} ${isStatus ? "has statuses that count as spending" : "is not read"}: ${list}`;
+    }),
+    `to leave rows out by such a value, give --columns a map with, for example, ${example}`,
   ];
 }
 
