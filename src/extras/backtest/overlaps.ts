@@ -7,7 +7,7 @@ export class Overlaps {
   readonly #paths: readonly string[];
   readonly #isInTimeOrder: boolean;
   /** For each card, time, merchant and amount: how many such rows each file has had. */
-  readonly #seen = new Map<string, number[]>();
+  #seen = new Map<string, number[]>();
   /** By the later and then the earlier of two files: how many rows they share. */
   readonly #shared: number[][];
   #timeMs = NaN;
@@ -24,11 +24,13 @@ export class Overlaps {
     if (this.#paths.length < 2 || "error" in operation) return;
     if (operation.kind !== "transaction" && operation.kind !== "credit") return;
     const { accountId = "", timeMs, amount } = operation;
-    if (this.#isInTimeOrder && timeMs !== this.#timeMs) this.#seen.clear();
+    if (this.#isInTimeOrder && timeMs !== this.#timeMs) this.#seen = new Map();
     this.#timeMs = timeMs;
 
     const merchant = operation.kind === "transaction" ? comparable(operation, "merchant") : "";
     const key = JSON.stringify([String(accountId), timeMs, merchant, amount]);
+    // A new row of the last file has nothing left to match.
+    if (file === this.#paths.length - 1 && !this.#seen.has(key)) return;
     const counts = this.#seen.get(key) ?? [];
     const own = counts[file] = (counts[file] ?? 0) + 1;
     this.#seen.set(key, counts);
