@@ -13,4 +13,5 @@ cp -R Makefile README.md deno.json deno.lock main.ts docs scripts src testdata t
 
 cd "$copy"
 make -s run ARGS=policy | grep -q night-purchase
-make test
+# The published figures of the public card files hold only for the released rules.
+TRAFFIC= make test

@@ -11,7 +11,7 @@ export const START = Date.UTC(2024, 2, 9, 10);
 export const MINUTE = 60_000;
 export const DAY = 86_400_000;
 
-const unmodelled = builtInRules.map(({ violation }) => violation).filter((name) => !MODELLED.includes(name));
+export const unmodelled = builtInRules.map(({ violation }) => violation).filter((name) => !MODELLED.includes(name));
 export const isModelled = ({ violation }) => !unmodelled.includes(violation);
 
 /** The built-in rules that the model knows, so that a new one breaks no test that is about something else. */

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from "@std/assert";
 import { money } from "../../../src/extras/format_number.ts";
-import { account, buy, credit, jsonLines } from "../../support/operations.ts";
+import { account, buy, credit, DAY, jsonLines } from "../../support/operations.ts";
 import { run, withFiles } from "../../support/program.ts";
 
 const HEAD = "Date,Card,Merchant,Amount,Fraud\n";
@@ -16,10 +16,10 @@ const report = (files, args = [], policy = LARGE, input = "") =>
     return args.includes("--json") ? JSON.parse(stdout) : stdout;
   });
 
-/** A purchase an hour, on seven cards, for 1.00 to 500.00. Every fiftieth is a fraud. */
-const table = (rows) =>
+/** A purchase an hour unless `hourOf` says otherwise, on seven cards, for 1.00 to 500.00. Every fiftieth is a fraud. */
+const table = (rows, hourOf = (n) => n) =>
   HEAD + Array.from({ length: rows }, (_, n) => {
-    const time = new Date(Date.UTC(2024, 0, 1, n)).toISOString();
+    const time = new Date(Date.UTC(2024, 0, 1, hourOf(n))).toISOString();
     return `${time},card ${n % 7},Shop ${n % 11},${1 + n * 37 % 500}.00,${n % 50 === 0}\n`;
   }).join("");
 
@@ -100,11 +100,12 @@ Deno.test("with enough data and labels there is no caveat, nor for equal rows in
 for (const limit of ["max-amount: 1", "max-total: 1, within: 24h", "max-amount: 1, shadow: true"]) {
   Deno.test(`a sweep of ${limit} chooses round limits, from a tenth declined to almost none`, async () => {
     const policy = `rules: [{violation: cap, ${limit}}]`;
-    const { values } = (await report({}, ["--json", "--sweep", "cap"], policy, table(2000))).sweep;
+    const byDay = table(2000, (n) => 24 * Math.floor(n / 16) + 6 + n % 16);
+    const { values } = (await report({}, ["--json", "--sweep", "cap"], policy, byDay)).sweep;
     const limits = values.map(({ value }) => value);
     assert(limits.length >= 5 && limits.length <= 12 && limits.every((value) => /^\d\d?0*$/.test(value)), `${limits}`);
     assert(values[0].declined > 60 && values[0].declined < 450 && values.at(-1).declined <= 2, JSON.stringify(values));
-    const given = await report({}, ["--json", "--sweep", `cap=${limits}`], policy, table(2000));
+    const given = await report({}, ["--json", "--sweep", `cap=${limits}`], policy, byDay);
     assertEquals(given.sweep.values, values);
   });
 }
@@ -187,7 +188,7 @@ Deno.test("card numbers in unread columns are masked, and files that are named a
 
 Deno.test("cards with their own limit do not disturb the choice of a sweep's limits", async () => {
   const stream = [account(1e9, { id: "a" }), account(1e9, { id: "b", controls: { cap: 0 } })];
-  for (let n = 1; n <= 1000; n++) stream.push(buy(n, n * 600_000, { "account-id": n % 4 ? "a" : "b" }));
+  for (let n = 1; n <= 1000; n++) stream.push(buy(n, n * DAY, { "account-id": n % 4 ? "a" : "b" }));
   const policy = "rules: [{violation: cap, max-amount: unlimited, per-account: true}]";
   const { values } = (await report({ a: jsonLines(stream) }, ["--json", "--sweep", "cap"], policy)).sweep;
   assertEquals([values[0].value, values[0].declined, values.at(-1).declined], [900, 250 + 75, 250]);
