@@ -3,7 +3,7 @@
 // See docs/performance.md.
 import { inTurn, type Job, megabytes, output, PROGRAM, report, ROUNDS, timed, times } from "./measure.ts";
 import { inFile, inMemory } from "./servers.ts";
-import { asRow, HARD, type Operation, spaced, usual, writeLines } from "./workload.ts";
+import { asRow, cardTraffic, HARD, type Operation, spaced, twoMonths, usual, writeLines } from "./workload.ts";
 
 const MILLION = 1_000_000;
 const folder = Deno.makeTempDirSync();
@@ -33,6 +33,7 @@ async function againstJq(what: string, input: string): Promise<void> {
 
 const SECTIONS: Record<string, () => Promise<void>> = {
   async speed() {
+    await againstJq("card traffic, 2,000 cards", write("cards", cardTraffic(MILLION, 2000).map(spaced)));
     await againstJq("the reference workload", workload);
     await compare("time against only reading the lines", job(workload), {
       command: ["dist/bench/lines"],
@@ -125,6 +126,18 @@ const SECTIONS: Record<string, () => Promise<void>> = {
       job(write(`hard${lines}`, make(lines).map(spaced)), "--policy", policy, "--explain");
     for (const [name, make] of Object.entries(HARD)) {
       await compare(`10x ${name}`, sized(make, 200_000), sized(make, 20_000), Math.min(ROUNDS, 3));
+    }
+    for (const isShuffled of [false, true]) {
+      const capped = (lines: number): Job => {
+        const cap = isShuffled ? `max-total: ${120 * lines}` : "max-distinct: 500, of: merchant";
+        const policy = write(`cap${lines}`, [`rules: [{violation: month, within: 30d, ${cap}}]`].values());
+        return job(write(`hard${lines}`, twoMonths(lines, isShuffled).map(spaced)), "--policy", policy, "--explain");
+      };
+      await compare(
+        `10x ${isShuffled ? "shuffled, under a full max-total" : "under max-distinct"}`,
+        capped(15_000),
+        capped(1500),
+      );
     }
   },
 

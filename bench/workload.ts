@@ -35,6 +35,37 @@ export function* usual(lines: number, accounts = 1): Generator<Operation> {
   }
 }
 
+/** Each card is used about twice a day, and a purchase has a long id and a key that no rule reads. */
+export function* cardTraffic(lines: number, cards: number): Generator<Operation> {
+  const random = seeded();
+  const below = (bound: number): number => Math.floor(random() * bound);
+  for (let n = 0; n < cards; n++) yield creation({ id: `card-${n}` });
+  for (let n = cards, card = 0, timeMs = START_MS; n < lines; n++) {
+    timeMs -= Math.log(1 - random()) * 43_200_000 / cards;
+    if (random() > 0.1) card = below(cards);
+    const kind = below(4);
+    yield ["transaction", {
+      "account-id": `card-${card}`,
+      "transaction-id": Array.from({ length: 4 }, () => below(2 ** 32).toString(16).padStart(8, "0")).join("-"),
+      merchant: `${KINDS[kind]} ${below(500)}`,
+      amount: 100 + below(19_900),
+      currency: "BRL",
+      mcc: String(5411 + kind),
+      country: "BR",
+      time: new Date(timeMs).toISOString(),
+    }];
+  }
+}
+
+/** Purchases over 60 days, in time order or shuffled. Their mean amount is 250. */
+export function* twoMonths(lines: number, isShuffled: boolean): Generator<Operation> {
+  yield creation({ "allow-listed": true });
+  for (let n = 0; n < lines; n++) {
+    const [kind, fields] = purchase(n, (isShuffled ? n * 7919 % lines : n) / lines * 60 * 86_400_000);
+    yield [kind, { ...fields, merchant: `Shop ${n % 600}` }];
+  }
+}
+
 export function purchase(n: number, offsetMs: number): Operation {
   const time = new Date(START_MS + offsetMs).toISOString();
   return ["transaction", { "transaction-id": `t${n}`, merchant: `Shop ${n % 50}`, amount: 1 + n % 499, time }];

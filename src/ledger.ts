@@ -1,6 +1,6 @@
 import type { Account } from "./core/account.ts";
 import { authorize } from "./core/authorize.ts";
-import type { Decision } from "./core/decision.ts";
+import type { Result } from "./core/decision.ts";
 import type { Id, Invalid, Operation } from "./core/operation.ts";
 import type { Rule } from "./core/rule.ts";
 
@@ -37,7 +37,7 @@ export class Ledger {
   }
 
   /** Decides an operation and keeps the result. It is invalid if its account is unclear, or would be one too many. */
-  decide(operation: Operation | Invalid, explain = false): Decision | Invalid {
+  decide(operation: Operation | Invalid, explain = false): Result {
     if ("error" in operation) return operation;
     const id = operation.accountId ?? defaultAccountId(operation, this.#named, !!this.#unnamed);
     if (typeof id === "object") return id;

@@ -5,13 +5,14 @@
  * @module
  */
 export { authorize } from "./core/authorize.ts";
-export type { WindowLimit } from "./core/cap_rule.ts";
+export type { WindowLimit } from "./core/cap.ts";
 export { approvedBetween } from "./core/approved_between.ts";
+export { comparable } from "./core/comparable.ts";
 export { windowsHolding } from "./core/windows_holding.ts";
 export { builtInRules } from "./core/rules.ts";
 export type { Account } from "./core/account.ts";
 export type { Decision } from "./core/decision.ts";
-export type { Invalid, Operation, Transaction } from "./core/operation.ts";
+export type { Invalid, Operation, Purchase, Transaction } from "./core/operation.ts";
 export type { Allowance, Reason, Rule } from "./core/rule.ts";
 export { windowRule } from "./core/window_rule.ts";
 export { Ledger } from "./ledger.ts";

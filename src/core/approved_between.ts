@@ -1,6 +1,6 @@
 import type { Account } from "./account.ts";
 import { entriesBetween } from "./history/history.ts";
-import type { Transaction } from "./operation.ts";
+import type { Purchase } from "./operation.ts";
 
 /**
  * Gives the approved transactions that still count, oldest first, from one time to another with both included.
@@ -19,7 +19,7 @@ import type { Transaction } from "./operation.ts";
  * assertEquals(inMarch.map(({ merchant }) => merchant), ["bar"]);
  * ```
  */
-export function approvedBetween({ history }: Account, fromMs: number, toMs: number): Transaction[] {
+export function approvedBetween({ history }: Account, fromMs: number, toMs: number): Purchase[] {
   return entriesBetween(history, fromMs, toMs)
-    .flatMap(({ approval, total }) => approval.kind === "transaction" && total > 0 ? approval : []);
+    .flatMap(({ approval, total }) => approval.kind === "transaction" && total > 0 ? { ...approval, total } : []);
 }

@@ -3,7 +3,7 @@ import { admit } from "./admit.ts";
 import { book, checkDuplicateOrTooOld, reverse, settle } from "./bookkeeping.ts";
 import { approve, type Decision, decline } from "./decision.ts";
 import { isTooOld } from "./history/history.ts";
-import type { Id, Operation, Transaction } from "./operation.ts";
+import type { Id, Operation, Purchase, Transaction } from "./operation.ts";
 import type { Rule } from "./rule.ts";
 
 /**
@@ -48,7 +48,7 @@ export function authorize(
     case "settlement":
       return settle(account, withAccountId(operation, account), rules);
     case "reversal":
-      return reverse(account, operation, rules);
+      return reverse(account, operation);
     case "update":
       return approve(updateAccount(account, operation));
     case "inquiry":
@@ -58,14 +58,16 @@ export function authorize(
 
 /** Asks every rule, and books the transaction unless one of them declines it. */
 function judge(account: Account, transaction: Transaction, rules: readonly Rule[], explain: boolean): Decision {
-  const broken = rules.filter((rule) => rule.isBroken(account, transaction));
+  // With its total, it can stand among the earlier purchases in `windowsHolding`.
+  const purchase: Purchase = { ...transaction, total: transaction.amount };
+  const broken = rules.filter((rule) => rule.isBroken(account, purchase));
   if (broken.length === 0) return book(account, transaction, rules);
 
   const declining = broken.filter((rule) => !rule.shadow);
   const shadows = broken.filter((rule) => rule.shadow);
   const shadow = shadows.length > 0 ? shadows.map((rule) => rule.violation) : undefined;
   const reasons = explain
-    ? [...declining, ...shadows].map((rule) => ({ violation: rule.violation, ...rule.explain?.(account, transaction) }))
+    ? [...declining, ...shadows].map((rule) => ({ violation: rule.violation, ...rule.explain?.(account, purchase) }))
     : undefined;
   if (declining.length > 0) return { account, violations: declining.map((rule) => rule.violation), shadow, reasons };
 

@@ -41,28 +41,28 @@ export function book(account: Account, approval: Approval, rules: readonly Rule[
 export function settle(account: Account, settlement: Settlement, rules: readonly Rule[]): Decision {
   const { transactionId, amount, merchant, timeMs } = settlement;
   const entry = entryWithId(account.history, transactionId);
-  if (entry) return setTotal(account, entry, amount, rules);
+  if (entry) return setTotal(account, entry, amount);
   if (merchant === undefined || timeMs === undefined) return decline(account, "transaction-not-found");
   if (isTooOld(account.history, timeMs, rules)) return decline(account, "transaction-too-old");
   return book(account, { ...settlement, kind: "transaction", merchant, timeMs }, rules);
 }
 
 /** Settles a transaction to 0, unless the reversal's amount shows that a partial reversal was meant. */
-export function reverse(account: Account, { transactionId, amount }: Reversal, rules: readonly Rule[]): Decision {
+export function reverse(account: Account, { transactionId, amount }: Reversal): Decision {
   const entry = entryWithId(account.history, transactionId);
   if (!entry) return decline(account, "transaction-not-found");
   const isWhole = amount === undefined || amount === entry.total || amount === entry.approval.amount;
   if (entry.total > 0 && !isWhole) return decline(account, "amount-differs");
-  return setTotal(account, entry, 0, rules);
+  return setTotal(account, entry, 0);
 }
 
-function setTotal(account: Account, entry: Entry, total: number, rules: readonly Rule[]): Decision {
+function setTotal(account: Account, entry: Entry, total: number): Decision {
   if (entry.approval.kind !== "transaction") return decline(account, "transaction-not-found");
   if (total === entry.total) return replay(account);
   const availableLimit = account.availableLimit + (entry.total - total);
   if (!Number.isSafeInteger(availableLimit)) return decline(account, "limit-overflow");
   const transactionCount = account.transactionCount + Math.sign(total) - Math.sign(entry.total);
-  const history = withTotal(account.history, entry, total, rules);
+  const history = withTotal(account.history, entry, total);
   return approve({ ...account, availableLimit, transactionCount, history });
 }
 

@@ -1,4 +1,5 @@
 import type { Account } from "./account.ts";
+import type { Invalid } from "./operation.ts";
 import type { Allowance, Reason } from "./rule.ts";
 
 /** What came of an operation. With any violation, `account` is the one that went in. */
@@ -13,7 +14,12 @@ export interface Decision {
   readonly reasons?: readonly Reason[];
   /** The answer to an inquiry. */
   readonly allowances?: readonly Allowance[];
+  /** Why the operation is invalid under these rules. The violation is then `invalid-operation`. */
+  readonly error?: string;
 }
+
+/** A decision, or the reason why there is none. `"error" in result` tells them apart. */
+export type Result = Omit<Decision, "error"> | Invalid;
 
 /** The violations that do not come from a rule. */
 export const VIOLATIONS = [

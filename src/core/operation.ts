@@ -68,6 +68,12 @@ export interface Transaction extends Fields {
   readonly further?: Readonly<Record<string, string | Invalid>>;
 }
 
+/** A transaction, with what it counts for. */
+export interface Purchase extends Transaction {
+  /** What it was last settled for, or else its amount. Caps add this up. */
+  readonly total: number;
+}
+
 /** Says what a transaction's total is now. The other fields are used only if the account does not know its id. */
 export interface Settlement extends Partial<Omit<Transaction, "kind">> {
   readonly kind: "settlement";

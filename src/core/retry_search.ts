@@ -3,7 +3,7 @@
 // If input comes newest first, every search would cross all the later history, which takes quadratic time. So a long
 // search is memoized. A memo is used only while all the approvals that it was based on are still there. New
 // approvals can only make a window fuller, so the memo changes no answer.
-import { changesIn, type History } from "./history/history.ts";
+import { type History, onlyAddsTo } from "./history/history.ts";
 
 const STEPS_WORTH_A_MEMO = 8;
 const MAX_MEMOS = 1000;
@@ -15,28 +15,28 @@ interface Memo {
   readonly toMs: number;
 }
 
-/** Gives a later time to try, or nothing if a retry would pass at this one. */
-type NextTry = (timeMs: number) => number | undefined;
+/** Gives the end of a window that is too full for a retry at this time, or nothing if a retry would pass. */
+type BlockedUntil = (timeMs: number) => number | undefined;
 
 /** Finds the first time from `fromMs` on at which a retry would pass. Searches with the same `key` share a memo. */
-type RetrySearch = (key: string, history: History, fromMs: number, nextTry: NextTry) => number;
+type RetrySearch = (key: string, history: History, fromMs: number, blockedUntil: BlockedUntil) => number;
 
 export function createRetrySearch(): RetrySearch {
   const memos = new Map<string, Memo>();
 
-  return (key, history, fromMs, nextTry) => {
+  return (key, history, fromMs, blockedUntil) => {
     const stored = memos.get(key);
-    const memo = stored && changesIn(stored.history, history).next().done ? stored : undefined;
+    const memo = stored && onlyAddsTo(history, stored.history) ? stored : undefined;
     for (let timeMs = fromMs, steps = 0;; steps++) {
       const isCovered = memo && timeMs >= memo.fromMs && timeMs < memo.toMs;
       if (isCovered) steps += STEPS_WORTH_A_MEMO;
-      const laterMs = isCovered ? memo.toMs : nextTry(timeMs);
-      if (laterMs === undefined) {
+      const endMs = isCovered ? memo.toMs - 1 : blockedUntil(timeMs);
+      if (endMs === undefined) {
         if (memos.size >= MAX_MEMOS) memos.clear();
         if (steps >= STEPS_WORTH_A_MEMO) memos.set(key, { history, fromMs, toMs: timeMs });
         return timeMs;
       }
-      timeMs = laterMs;
+      timeMs = endMs + 1;
     }
   };
 }

@@ -1,5 +1,4 @@
 import type { Account } from "./account.ts";
-import type { Grouping } from "./history/history.ts";
 import type { Controls, Invalid, Transaction } from "./operation.ts";
 
 /** A name, and a pure function that says whether a transaction breaks it. */
@@ -14,8 +13,6 @@ export interface Rule {
   readonly fields?: readonly string[];
   /** A shadow rule is reported when it is broken, but declines nothing. */
   readonly shadow?: boolean;
-  /** Set by `capRule`, so that a busy account can keep an index for the rule. */
-  readonly grouping?: Grouping;
   /** What the rule still allows at a given time, if one number can say that. Called only for an inquiry. */
   readonly allowance?: (account: Account, timeMs: number) => Allowance | undefined;
   /** Set on a policy's rule that takes a control. It checks an operation's controls against all the rules in force. */

@@ -1,5 +1,5 @@
-import { capRule, type WindowLimit, type Windows } from "./cap_rule.ts";
-import type { Tally } from "./history/history.ts";
+import type { Tally, WindowLimit, Windows } from "./cap.ts";
+import { capRule } from "./cap_rule.ts";
 import type { Rule } from "./rule.ts";
 
 /**
@@ -24,36 +24,25 @@ export function windowRule(limit: WindowLimit): Rule & WindowLimit {
 }
 
 /** The sliding windows that hold a time are those that end between that time and `windowMs` later. */
-function slidingWindows(windowMs: number): Windows {
-  /** Among the windows that end from `firstMs` to `lastMs`, finds the end of the first with more than `room` in it. */
-  function firstExceeded(tally: Tally, room: number, firstMs: number, lastMs = firstMs + windowMs): number | undefined {
-    // For input in time order, one of these two checks settles it.
-    const inAllTogether = tally(firstMs - windowMs, lastMs);
-    if (inAllTogether <= room) return undefined;
-    const inTheFirst = tally(firstMs - windowMs, firstMs);
-    if (inTheFirst > room) return firstMs;
-
-    const middleMs = Math.floor((firstMs + lastMs) / 2);
-    return firstExceeded(tally, room, firstMs, middleMs) ?? firstExceeded(tally, room, middleMs + 1, lastMs);
+export function slidingWindows(windowMs: number): Windows {
+  /** Measures the fullest of the windows that end from `firstMs` to `lastMs`. */
+  function fullest(tally: Tally, firstMs: number, lastMs = firstMs + windowMs): number {
+    // For input in time order, the first has all that the others have.
+    const inTheFirst = tally.sum(firstMs - windowMs, firstMs);
+    return inTheFirst === tally.sum(firstMs - windowMs, lastMs) ? inTheFirst : tally.peak(firstMs, lastMs);
   }
 
-  return {
-    isExceeded: (tally, room, timeMs) => firstExceeded(tally, room, timeMs) !== undefined,
+  function isExceeded(tally: Tally, room: number, timeMs: number): boolean {
+    return tally.sum(timeMs - windowMs, timeMs + windowMs) > room && fullest(tally, timeMs) > room;
+  }
 
-    fullest(tally, timeMs) {
-      const atLeast = tally(timeMs - windowMs, timeMs);
-      const atMost = Math.min(tally(timeMs - windowMs, timeMs + windowMs), Number.MAX_SAFE_INTEGER);
-      return binarySearch(atLeast, atMost, (room) => firstExceeded(tally, room, timeMs) === undefined);
-    },
+  function blockedUntil(tally: Tally, room: number, timeMs: number): number | undefined {
+    if (!isExceeded(tally, room, timeMs)) return undefined;
+    const lastMs = timeMs + windowMs;
+    return binarySearch(timeMs + 1, lastMs + 1, (firstMs) => fullest(tally, firstMs, lastMs) <= room) - 1;
+  }
 
-    nextTry(tally, room, timeMs) {
-      const endMs = firstExceeded(tally, room, timeMs);
-      if (endMs === undefined) return undefined;
-      // The window has to slide on until enough of what it holds has dropped out at its start.
-      const startMs = binarySearch(endMs - windowMs, endMs + 1, (fromMs) => tally(fromMs, endMs) <= room);
-      return startMs + windowMs;
-    },
-  };
+  return { fullest, isExceeded, blockedUntil };
 }
 
 /** Finds the least whole number from `low` to `high` that passes, given that all above it pass too. */

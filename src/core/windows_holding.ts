@@ -1,6 +1,6 @@
 import type { Account } from "./account.ts";
 import { approvedBetween } from "./approved_between.ts";
-import type { Transaction } from "./operation.ts";
+import type { Purchase, Transaction } from "./operation.ts";
 
 /**
  * Gives the contents of each sliding window that would hold a transaction: the approvals in it and the transaction
@@ -25,10 +25,11 @@ import type { Transaction } from "./operation.ts";
  * assertEquals(ledger.account()?.transactionCount, 3); // Only the last would make three in one hour.
  * ```
  */
-export function windowsHolding(account: Account, transaction: Transaction, windowMs: number): Transaction[][] {
+export function windowsHolding(account: Account, transaction: Transaction, windowMs: number): Purchase[][] {
   const { timeMs } = transaction;
   const later = approvedBetween(account, timeMs + 1, timeMs + windowMs);
-  const all = [...approvedBetween(account, timeMs - windowMs, timeMs), transaction, ...later];
+  const own = "total" in transaction ? transaction as Purchase : { ...transaction, total: transaction.amount };
+  const all = [...approvedBetween(account, timeMs - windowMs, timeMs), own, ...later];
   const ends = new Set([timeMs, ...later.map((other) => other.timeMs)]);
   return Array.from(ends, (endMs) => all.filter((other) => other.timeMs >= endMs - windowMs && other.timeMs <= endMs));
 }

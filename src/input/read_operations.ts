@@ -1,5 +1,5 @@
-import { parseJson } from "../json/parse_json.ts";
-import { parseUsualLine } from "../json/parse_usual_line.ts";
+import { type Layout, layoutOf, MAX_LAYOUT_LENGTH } from "../json/layout.ts";
+import { isObject, parseJson } from "../json/parse_json.ts";
 import { type CustomFieldReader, readOperation } from "../json/read_operation.ts";
 import type { Bytes } from "./encoding.ts";
 import { readLines } from "./read_lines.ts";
@@ -8,6 +8,8 @@ import { type Input, Splitter } from "./splitter.ts";
 
 /** Bounds a batch even where one line holds millions of operations. */
 const MAX_BATCH = 1000;
+/** A line may have to be tried against every layout, so an input learns only the first few. */
+const MAX_LAYOUTS = 8;
 
 /** Gives the operations in a file or a body, in batches. Each batch comes out before more input is waited for. */
 export async function* readOperations(
@@ -17,6 +19,7 @@ export async function* readOperations(
 ): AsyncGenerator<Input[]> {
   // Most lines are one whole JSON object. The splitter finds the operations in all other lines.
   const splitter = new Splitter(readCustom);
+  const layouts: Layout[] = [];
   let line = 0;
 
   for await (const lines of readLines(bytes, onWindows1252)) {
@@ -29,7 +32,7 @@ export async function* readOperations(
     for (const text of lines) {
       line++;
       if (!splitter.isIdle) { for (const input of splitter.endBefore(text)) batch.push(input); }
-      const whole = splitter.isIdle ? readWholeLine(text, line, readCustom) : undefined;
+      const whole = splitter.isIdle ? readWholeLine(text, line, readCustom, layouts) : undefined;
       for (const input of whole ?? splitter.take(text, line)) {
         batch.push(input);
         if (batch.length >= MAX_BATCH) yield batch.splice(0);
@@ -40,22 +43,33 @@ export async function* readOperations(
   yield [...splitter.end()];
 }
 
-/** Reads a line that is one JSON object or array, with or without a comma after it. Gives nothing for any other. */
+/**
+ * Reads a line that is one JSON object or array, with or without a comma after it. Gives nothing for any other.
+ * `layouts` are those of the input's earlier lines, and it may add to them.
+ */
 export function readWholeLine(
   rawText: string,
   line: number,
   readCustom?: CustomFieldReader,
+  layouts?: Layout[],
 ): Iterable<Input> | undefined {
-  const usual = parseUsualLine(rawText);
-  if (usual) return [{ line, text: rawText, operation: readOperation(usual) }];
   const text = rawText.endsWith(",") ? rawText.slice(0, -1) : rawText;
+  if (text.length > MAX_LAYOUT_LENGTH) layouts = undefined;
+  for (const layout of layouts ?? []) {
+    const operation = layout(text);
+    if (operation) return [{ line, text, operation }];
+  }
   const json = tryParse(text);
   if (json === undefined) return undefined;
   const inputOf = (json: unknown, text?: string): Input =>
     isDeeperThan(MAX_DEPTH, json)
       ? { line, text: "", operation: { error: TOO_DEEP } }
       : { line, text: text ?? JSON.stringify(json), operation: readOperation(json, readCustom) };
-  return Array.isArray(json) ? json.values().map((item) => inputOf(item)) : [inputOf(json, text)];
+  if (!isObject(json)) return (json as unknown[]).values().map((item) => inputOf(item));
+  const input = inputOf(json, text);
+  const layout = layouts && layouts.length < MAX_LAYOUTS && !("error" in input.operation) && layoutOf(json, readCustom);
+  if (layout) layouts!.push(layout);
+  return [input];
 }
 
 function tryParse(text: string): unknown {

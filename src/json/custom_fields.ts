@@ -1,28 +1,40 @@
 // Custom fields are the keys of a transaction that are not built in. Rules see those that they declare.
 import type { Invalid } from "../core/operation.ts";
 import { foldKey } from "./forms.ts";
-import { isObject, RoundedNumber, showJson } from "./parse_json.ts";
+import { isObject, type JsonObject, RoundedNumber, showJson } from "./parse_json.ts";
 import { excerpt } from "./quote.ts";
 import type { CustomFieldReader } from "./read_operation.ts";
 import { foldName, isText } from "./values.ts";
+
+type Fields = Record<string, string | Invalid>;
+
+/** Each nested key repeats its path, so long paths could make a small input large. A policy's fields are shorter. */
+const MAX_PATH_LENGTH = 64;
 
 /**
  * Makes a reader for the custom fields with these keys or, with no list, for all. A bad value is kept as an error,
  * since it makes the transaction invalid only if a rule declares that field.
  */
 export function customFieldReader(wanted?: readonly string[]): CustomFieldReader {
-  const names = wanted && new Set(wanted.map(foldKey));
-  return (body, keys) => {
-    let fields: Record<string, string | Invalid> | undefined;
+  const names = wanted?.map(foldKey);
+  const isRead = (name: string): boolean => names?.includes(name) ?? true;
+  const isEntered = (name: string): boolean =>
+    names?.some((other) => other.startsWith(`${name}.`)) ?? name.length < MAX_PATH_LENGTH;
+
+  /** A dot in a field's name reaches into an object. `path` leads to `body`, and ends with a dot unless it is empty. */
+  function read(body: JsonObject, keys: readonly string[], path = "", fields?: Fields): Fields | undefined {
     for (const key of keys) {
-      const name = foldKey(key);
-      if (names && !names.has(name)) continue;
+      const name = foldKey(path + key), json = body[key];
+      if (isObject(json) && isEntered(name)) fields = read(json, Object.keys(json), `${path}${key}.`, fields);
+      if (!isRead(name)) continue;
       fields ??= {};
-      const value = readValue(key, body[key], Object.hasOwn(fields, name) ? fields[name]! : "");
+      const value = readValue(path + key, json, Object.hasOwn(fields, name) ? fields[name]! : "");
       if (value !== "") fields[name] = value;
     }
     return fields;
-  };
+  }
+
+  return { needs: (key) => isRead(foldKey(key)) || isEntered(foldKey(key)), read };
 }
 
 export const readAllCustomFields: CustomFieldReader = customFieldReader();

@@ -1,5 +1,5 @@
 import type { Account } from "../core/account.ts";
-import type { Decision } from "../core/decision.ts";
+import type { Decision, Result } from "../core/decision.ts";
 import type { Controls, Invalid, Operation } from "../core/operation.ts";
 import type { Allowance, Reason } from "../core/rule.ts";
 import { quote } from "./quote.ts";
@@ -39,7 +39,7 @@ const formatted = new WeakMap<object, string>();
  * );
  * ```
  */
-export function formatAnswer(decision: Decision | Invalid, operation: Operation | Invalid, line?: number): string {
+export function formatAnswer(decision: Result, operation: Operation | Invalid, line?: number): string {
   if ("error" in decision) {
     return `{"account": {}, "violations": ["invalid-operation"], "error": ${quote(formatError(decision, line))}}\n`;
   }

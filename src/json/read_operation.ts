@@ -7,7 +7,11 @@ import { excerpt } from "./quote.ts";
 import { InvalidField, readField } from "./read_field.ts";
 
 /** Reads custom fields from those keys of a transaction that are not built in. */
-export type CustomFieldReader = (body: JsonObject, keys: readonly string[]) => Transaction["further"];
+export interface CustomFieldReader {
+  /** Whether it looks at this key at all. */
+  readonly needs: (key: string) => boolean;
+  readonly read: (body: JsonObject, keys: readonly string[]) => Transaction["further"];
+}
 
 /** Reads the JSON text of one operation. Without `readCustom`, keys that are not built in are left unread. */
 export function readOperationText(text: string, readCustom?: CustomFieldReader): Operation | Invalid {
@@ -51,7 +55,7 @@ export function readOperation(json: unknown, readCustom?: CustomFieldReader): Op
   }
   if (form.kind === "transaction" || form.kind === "settlement") {
     const loose = looseOf(operation);
-    const customFields = readCustom?.(body, unknownKeys);
+    const customFields = readCustom?.read(body, unknownKeys);
     if (loose) operation.loose = loose;
     if (customFields) operation.further = customFields;
     if (unknownKeys.some((key) => foldKey(key) === "id")) operation.hasBareId = true;

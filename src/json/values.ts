@@ -21,10 +21,13 @@ export interface Value<T> {
 export const MAX_CHARACTERS = 1024;
 export const MAX_LIST_LENGTH = 1000;
 const MAY_COMBINE = /[\u0300-\uffff]/;
-const BLANKS = /[\s\x85\u180e\u200b]+/g;
+const BLANKS = /[\s\x85]+/g;
 const APOSTROPHES = /[\u02bc\u2018\u2019\u201b]/g;
-/** A fast check, since most names need no normalizing. */
-const MAY_LOOSEN = /[^ -~\xa1-\u024f]| {2}/;
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+/** The dot that the Turkish `İ` keeps in lower case. */
+const DOT_ON_I = /(?<=i\p{M}*)\u0307/gu;
+/** A fast check, since most names need no normalizing: they have only ASCII, `à` to `ÿ`, and single spaces. */
+const MAY_LOOSEN = /[^ -~\xe0-\xff]| {2}/;
 const TEXT_SCHEMA = { type: "string", minLength: 1, maxLength: MAX_CHARACTERS };
 
 /** Trims a name, and puts it in Unicode NFC and in lower case. */
@@ -32,9 +35,18 @@ export function foldName(name: string): string {
   return (MAY_COMBINE.test(name) ? name.normalize("NFC") : name).trim().toLowerCase();
 }
 
-/** Normalizes whitespace and apostrophes. NFC is repeated, since some letters take an accent only in lower case. */
+/**
+ * Makes a text in lower case equal to its other cases and Unicode forms, and drops its invisible characters.
+ * Accents stay. The way through upper case turns `ß` into `ss`, and `ı` into `i`.
+ */
+export function foldLetters(text: string): string {
+  if (!MAY_LOOSEN.test(text)) return text;
+  const folded = text.normalize("NFKD").replace(INVISIBLE, "").toUpperCase().toLowerCase();
+  return folded.replaceAll("ς", "σ").replace(DOT_ON_I, "").normalize("NFC");
+}
+
 const loosenName = (name: string): string =>
-  MAY_LOOSEN.test(name) ? name.normalize("NFC").replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
+  MAY_LOOSEN.test(name) ? foldLetters(name).replace(BLANKS, " ").replace(APOSTROPHES, "'").trim() : name;
 
 export const AMOUNT: Value<number> = { ...wholeNumber(1), hint: moneyHint };
 export const LIMIT: Value<number> = { ...wholeNumber(0), hint: moneyHint };
@@ -68,7 +80,7 @@ export const TEXT_ID: Value<string> = {
   read: (json) => ID.read(json)?.toString(),
 };
 
-/** Text, trimmed, in Unicode NFC and in lower case. Inner blanks and the shape of an apostrophe make no difference. */
+/** Text, trimmed, in Unicode NFC and in lower case. Rules compare it in a looser form. */
 export const NAME: Value<string> = {
   expected: "a name of 1 to 1,024 characters",
   schema: TEXT_SCHEMA,

@@ -1,5 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { builtInRules } from "../../src/core/rules.ts";
+import { windowsHolding } from "../../src/core/windows_holding.ts";
 import { Ledger } from "../../src/ledger.ts";
 import {
   account,
@@ -110,4 +111,38 @@ Deno.test("account 2,000,001 is refused, and the others go on", () => {
   assertEquals(ledger.decide({ ...creation, accountId: 5 }).violations, ["account-already-initialized"]);
   assertEquals(ledger.decide(parse(buy(1, 0, { "account-id": 5 }))).account.availableLimit, 99);
   assertEquals(ledger.decide(parse(buy(1, 0, { "account-id": "x" }))).violations, ["account-not-initialized"]);
+});
+
+const SAME_MERCHANTS = [
+  ["Bilet Evi", "BİLET EVİ"],
+  ["Kırmızı", "KIRMIZI"],
+  ["Großmarkt", "GROẞMARKT", "GROSSMARKT"],
+  ["Οδός", "ΟΔΌΣ", "οδόσ"],
+  ["Lucky Bet", "Ｌｕｃｋｙ　𝐁𝐞𝐭", "Luc\u200bky \u2060 Bet\ufe0f"],
+  ["Café", "CAFE\u200d\u0301"],
+  ["Cafe"],
+];
+
+Deno.test("merchants are the same in any case or Unicode form, but not with other accents", () => {
+  for (const [name] of SAME_MERCHANTS) {
+    const denied = (merchant) => answers([account(9, { "deny-list": [name] }), buy(1, 0, { merchant })])[1].violations;
+    const doubled = (merchant) =>
+      answers([account(), buy(1, 0, { merchant: name }), buy(1, 0, { merchant })])[2].violations;
+    for (const violations of [denied, doubled]) {
+      const same = SAME_MERCHANTS.flat().filter((merchant) => violations(merchant).length > 0);
+      assertEquals(same, SAME_MERCHANTS.find((names) => names[0] === name));
+    }
+  }
+  assertEquals(parse(buy(1, 0, { merchant: "Großmarkt" })).merchant, "großmarkt");
+});
+
+Deno.test("a rule in code sees the settled totals, and the transaction itself among them", () => {
+  const seen = [];
+  const isBroken = (account, transaction) => {
+    const [all] = windowsHolding(account, transaction, WINDOW);
+    seen.push(all.map((each) => [each.amount, each.total, each === transaction]));
+    return false;
+  };
+  answers([account(), buy(10, 0, t1), settlement("t1", 95), buy(3)], [{ violation: "x", windowMs: WINDOW, isBroken }]);
+  assertEquals(seen.at(-1), [[10, 95, false], [3, 3, true]]);
 });

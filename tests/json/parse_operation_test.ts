@@ -1,9 +1,8 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
 import { parseOperation } from "../../src/json/parse_operation.ts";
-import { parseUsualLine } from "../../src/json/parse_usual_line.ts";
 import { parseTime } from "../../src/json/time.ts";
-import { forAll, ODD_IDS, SHARE } from "../support/generators.ts";
+import { forAll, ODD_IDS } from "../support/generators.ts";
 import { account, answers, buy, parse, START } from "../support/operations.ts";
 
 /** A good transaction, with `fields` written last so that they count. */
@@ -180,23 +179,6 @@ Deno.test("odd ids are ordinary ids", () => {
     all.slice(ids.length).map(({ account }) => [account.id, account["available-limit"]]),
     ids.map((id, n) => [id, 49 - n]),
   );
-});
-
-Deno.test("the pattern for the usual line gives what JSON.parse does, or nothing", async () => {
-  const text = fc.oneof(fc.constantFrom("Café", "a long name in lower case", "}}"), fc.string({ unit: "binary" }));
-  const fields = { "account-id": text, merchant: text, amount: fc.oneof(fc.nat(9999), fc.maxSafeNat()), time: text };
-  const transaction = fc.record(fields, { requiredKeys: ["merchant", "amount", "time"] });
-  const change = fc.tuple(fc.nat(), fc.constantFrom("", ...'"\\09.e-,}] \t'));
-  let accepted = 0;
-  await forAll(2000, transaction, fc.constantFrom("$&", "$& "), change, (transaction, gap, [place, char]) => {
-    const line = JSON.stringify({ transaction }).replace(/[:,]/g, gap);
-    const at = place % line.length;
-    for (const candidate of [line, line.slice(0, at) + char + line.slice(at + 1)]) {
-      const json = parseUsualLine(candidate);
-      if (json && ++accepted) assertEquals(json, JSON.parse(candidate));
-    }
-  });
-  assert(accepted > 800 * SHARE, `only ${accepted} were accepted`);
 });
 
 Deno.test("every time that Date writes is read back", () =>

@@ -4,19 +4,12 @@
 // batch of sixteen approvals, by their age at the earliest time in that batch. That way, a few timestamps in the far
 // future cannot erase the history.
 import type { Approval } from "../operation.ts";
-import {
-  type Entries,
-  entriesFrom,
-  type Entry,
-  type Lookback,
-  withEntry,
-  withIndexes,
-  withoutOldest,
-} from "./entries.ts";
-import { get } from "./hash_map.ts";
-import { difference, list } from "./tree.ts";
+import { append, commonLength, itemAt, type Log, logOf } from "./log.ts";
+import { type Entry, list } from "./timeline.ts";
+import { byId, byTime } from "./views.ts";
 
-export { type Entry, type Grouping, type Tally, tallyOf } from "./entries.ts";
+export { compare, type Entry, list, sumsOf, type Timeline, timelineOf } from "./timeline.ts";
+export { byGroup, byTime } from "./views.ts";
 
 /** The figures that decide when entries expire. Together with the entries, they are all that has to be stored. */
 export interface Retention {
@@ -33,10 +26,18 @@ export interface Retention {
 }
 
 export interface History extends Retention {
-  readonly entries: Entries;
+  /** Until it is compacted, it also has entries that have expired or been replaced. */
+  readonly log: Log<Entry>;
+  /** How many entries remain. */
+  readonly size: number;
   /** The earliest time in the current batch. */
   readonly batchEarliestMs: number;
+  /** The time of the latest entry. */
+  readonly latestMs: number;
 }
+
+/** All that the history needs to know of the rules is how far around a time each one reads. */
+type Rules = readonly { readonly windowMs?: number }[];
 
 /** How late an operation may come, and still be sure of a decision. */
 const DAY_MS = 86_400_000;
@@ -48,91 +49,116 @@ const MAX_ENTRIES = 1_000_000;
 export const EMPTY_HISTORY: History = restoreHistory(
   { added: 0, batchStart: 0, hasIds: false, watermarkMs: -Infinity, expiredMs: -Infinity },
   [],
-  [],
 );
 
-/** Rebuilds a history that was stored. The entries must be in order of time, and then of serial number. */
-export function restoreHistory(
-  retention: Retention,
-  sorted: readonly Entry[],
-  lookbacks: readonly Lookback[],
-): History {
+/** Rebuilds a history that was stored. */
+export function restoreHistory(retention: Retention, entries: readonly Entry[]): History {
   const { added, batchStart, hasIds, watermarkMs, expiredMs } = retention;
-  const entries = withIndexes(entriesFrom(sorted), sorted.at(-1)?.at ?? 0, lookbacks);
+  const sorted = entries.toSorted((a, b) => a.at - b.at || a.serial - b.serial);
+  const [log, size, latestMs] = [logOf(sorted), sorted.length, sorted.at(-1)?.at ?? -Infinity];
   const batchEarliestMs = sorted.find(({ serial }) => serial >= batchStart)?.at ?? Infinity;
-  return { entries, added, batchStart, batchEarliestMs, hasIds, watermarkMs, expiredMs };
+  return { log, size, added, batchStart, batchEarliestMs, latestMs, hasIds, watermarkMs, expiredMs };
 }
 
-export function sizeOf({ entries }: History): number {
-  return entries.byTime?.size ?? 0;
+/** Lists up to `max` of the entries from one time to another, both included, oldest first. */
+export function entriesBetween({ log, expiredMs }: History, fromMs: number, toMs: number, max = Infinity): Entry[] {
+  return list(byTime(log), Math.max(fromMs, expiredMs + 1), toMs, max);
 }
 
-/** Lists the entries from one time to another, both included, oldest first. */
-export function entriesBetween({ entries }: History, fromMs: number, toMs: number): Entry[] {
-  return list(entries.byTime, fromMs, toMs);
+export function entryWithId({ log, expiredMs }: History, transactionId: string): Entry | undefined {
+  const entry = byId(log).get(transactionId);
+  return entry && entry.at > expiredMs ? entry : undefined;
 }
 
-export function entryWithId({ entries }: History, transactionId: string): Entry | undefined {
-  return get(entries.byId, transactionId);
+/** Gives the entry that an operation added or changed, from the histories after it and before it. */
+export function changeIn({ log }: History, before: History): Entry | undefined {
+  return log === before.log ? undefined : itemAt(log, log.length - 1);
 }
 
-/** Gives the entries of one history that another lacks, or has with a different total. */
-export function changesIn(history: History, other: History): Generator<Entry, void> {
-  return difference(history.entries.byTime, other.entries.byTime);
+/** Whether a history has all the entries of an earlier one, with the same totals. */
+export function onlyAddsTo({ log, size }: History, earlier: History): boolean {
+  const isAllNew = log.origin === earlier.log.origin && log.length - earlier.log.length === size - earlier.size;
+  return isAllNew && commonLength(log, earlier.log) === earlier.log.length;
 }
 
 /** Whether a decision at this time would need entries that have expired. */
-export function isTooOld({ expiredMs, watermarkMs }: History, timeMs: number, lookbacks: readonly Lookback[]): boolean {
+export function isTooOld({ expiredMs, watermarkMs }: History, timeMs: number, rules: Rules): boolean {
   if (timeMs <= expiredMs) return true;
   // After a change to a longer window, current operations are judged on what is left rather than refused.
   if (timeMs >= watermarkMs - DAY_MS) return false;
-  return timeMs - longestWindowMs(lookbacks) <= expiredMs;
+  return timeMs - longestWindowMs(rules) <= expiredMs;
 }
 
 /** Adds an approval. Gives nothing if the history is full. */
 export function withApproval(
-  old: History,
+  before: History,
   approval: Approval,
   total: number,
-  lookbacks: readonly Lookback[],
+  rules: Rules,
 ): History | undefined {
   const { timeMs, transactionId } = approval;
-  if (sizeOf(old) >= MAX_ENTRIES) old = makeRoom(old, 1, timeMs, lookbacks);
-  if (sizeOf(old) >= MAX_ENTRIES) return undefined;
-  const entries = withEntry(old.entries, { at: timeMs, serial: old.added, total, approval }, lookbacks);
+  const old = before.size < MAX_ENTRIES ? before : makeRoom(before, before.size - MAX_ENTRIES + 1, timeMs, rules);
+  if (!old) return undefined;
   const history = {
-    ...old,
-    entries: withIndexes(entries, timeMs, lookbacks),
+    log: withEntry(before, { at: timeMs, serial: old.added, total, approval }),
+    size: old.size + 1,
     added: old.added + 1,
+    batchStart: old.batchStart,
     batchEarliestMs: Math.min(old.batchEarliestMs, timeMs),
+    latestMs: Math.max(old.latestMs, timeMs),
     hasIds: old.hasIds || transactionId !== undefined,
+    watermarkMs: old.watermarkMs,
+    expiredMs: old.expiredMs,
   };
-  return history.added - history.batchStart < BATCH_SIZE ? history : endBatch(history, lookbacks);
+  return history.added - history.batchStart < BATCH_SIZE ? history : endBatch(history, rules);
 }
 
 /** Changes the total of an entry, as a settlement or a reversal does. */
-export function withTotal(history: History, entry: Entry, total: number, lookbacks: readonly Lookback[]): History {
-  return { ...history, entries: withEntry(history.entries, { ...entry, total }, lookbacks) };
+export function withTotal(history: History, entry: Entry, total: number): History {
+  return { ...history, log: withEntry(history, { ...entry, total }) };
 }
 
-/** Expires about `count` of the oldest entries early, but none that an operation a day before `nowMs` would need. */
-export function makeRoom(history: History, count: number, nowMs: number, lookbacks: readonly Lookback[]): History {
-  return expire(history, nowMs - DAY_MS, lookbacks, count);
+/**
+ * Makes room for an approval at `nowMs`, by expiring the `count` oldest entries early. Gives nothing if an operation a
+ * day before that time would need them. That time may be wrong, so they stay until the watermark has passed them too,
+ * and until then the history is a batch or two over its size.
+ */
+export function makeRoom(history: History, count: number, nowMs: number, rules: Rules): History | undefined {
+  const neededMs = DAY_MS + longestWindowMs(rules);
+  const last = entriesBetween(history, -Infinity, nowMs - neededMs - 1, count)[count - 1];
+  return last && expire(history, Math.min(last.at, history.watermarkMs - neededMs - 1));
 }
 
-function endBatch(history: History, lookbacks: readonly Lookback[]): History {
+function endBatch(history: History, rules: Rules): History {
   const { added, batchEarliestMs, hasIds, watermarkMs } = history;
-  const kept = expire(history, batchEarliestMs - (hasIds ? WITH_IDS_MS : DAY_MS), lookbacks);
+  const kept = expire(history, batchEarliestMs - (hasIds ? WITH_IDS_MS : DAY_MS) - longestWindowMs(rules) - 1);
   return { ...kept, batchStart: added, batchEarliestMs: Infinity, watermarkMs: Math.max(watermarkMs, batchEarliestMs) };
 }
 
-/** Expires up to `max` of the entries that no window can reach from `oldestMs` or later. */
-function expire(history: History, oldestMs: number, lookbacks: readonly Lookback[], max = Infinity): History {
-  const last = list(history.entries.byTime, -Infinity, oldestMs - longestWindowMs(lookbacks) - 1, max).at(-1);
-  if (!last) return history;
-  return { ...history, entries: withoutOldest(history.entries, last.at, lookbacks), expiredMs: last.at };
+function expire(history: History, toMs: number): History {
+  const expired = entriesBetween(history, -Infinity, toMs);
+  if (expired.length === 0) return history;
+  return { ...history, size: history.size - expired.length, expiredMs: expired.at(-1)!.at };
 }
 
-function longestWindowMs(lookbacks: readonly Lookback[]): number {
-  return lookbacks.reduce((longestMs, { windowMs = 0 }) => Math.max(longestMs, windowMs), 0);
+function withEntry(history: History, entry: Entry): Log<Entry> {
+  const log = compactLog(history);
+  const { transactionId } = entry.approval;
+  const former = transactionId === undefined ? undefined : byId(log).get(transactionId);
+  // The chain is cut, since `structuredClone` could not follow a long one.
+  return append(log, former ? { ...entry, former: { ...former, former: undefined } } : entry);
+}
+
+/** The view of a history that has only its remaining entries. Many decisions may start from one history. */
+const compacted = new WeakMap<History, Log<Entry>>();
+
+/** Gives the log to append to, which is a new one once a quarter of the old one has expired or been replaced. */
+function compactLog(history: History): Log<Entry> {
+  if (history.log.length <= 4 / 3 * history.size + BATCH_SIZE) return history.log;
+  if (!compacted.has(history)) compacted.set(history, logOf(entriesBetween(history, -Infinity, Infinity)));
+  return compacted.get(history)!;
+}
+
+function longestWindowMs(rules: Rules): number {
+  return rules.reduce((longestMs, { windowMs = 0 }) => Math.max(longestMs, windowMs), 0);
 }

@@ -1,4 +1,4 @@
-import { type Decision, decline } from "../../core/decision.ts";
+import { type Decision, decline, type Result } from "../../core/decision.ts";
 import type { Invalid, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import type { Input } from "../../input/splitter.ts";
@@ -117,6 +117,6 @@ function takingControlsOf(all: readonly Rule[], rules: readonly Rule[]): readonl
 }
 
 /** A field that only one side declares can be invalid on that side alone. */
-function decisionOf(result: Decision | Invalid): Decision {
+function decisionOf(result: Result): Decision {
   return "error" in result ? decline(undefined, "invalid-operation") : result;
 }

@@ -1,4 +1,4 @@
-import { periodStart } from "../policy/calendar_rule.ts";
+import { periodStart } from "../policy/calendar.ts";
 import { DAY_MS, zoneOf } from "../policy/zone.ts";
 import type { Outcome } from "./backtest.ts";
 

@@ -1,12 +1,13 @@
 import type { Account } from "../../core/account.ts";
-import type { WindowLimit } from "../../core/cap_rule.ts";
+import type { WindowLimit } from "../../core/cap.ts";
+import { capRule } from "../../core/cap_rule.ts";
 import type { FieldName, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import { builtInRules } from "../../core/rules.ts";
-import { windowRule } from "../../core/window_rule.ts";
+import { slidingWindows, windowRule } from "../../core/window_rule.ts";
 import { FIELDS } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
-import { calendarOf, calendarRule } from "./calendar_rule.ts";
+import { calendarOf } from "./calendar.ts";
 import { matcher, type Test } from "./conditions.ts";
 import { listRule, ownLimit, takingLimit } from "./controls.ts";
 import { distinctRule } from "./distinct_rule.ts";
@@ -83,9 +84,9 @@ function capOf(spec: RuleSpec, scope: Scope, zone: string): Rule {
   const calendar = per && calendarOf(per, zone);
   const windowMs = calendar?.windowMs ?? parseDuration(within!);
   const limit = { violation, max, ownMax, windowMs, same: spec.same?.map(read), ...scope };
-  if (key === "max-distinct") return distinctRule({ ...limit, fieldOf: read(of!), periodAt: calendar?.periodAt });
+  if (key === "max-distinct") return distinctRule(limit, calendar ?? slidingWindows(windowMs), read(of!));
   const measure = key === "max-count" ? "count" : "total";
-  return calendar ? calendarRule({ ...limit, measure }, calendar) : windowRule({ ...limit, measure });
+  return calendar ? capRule({ ...limit, measure }, calendar) : windowRule({ ...limit, measure });
 }
 
 function amountRule(violation: string, maxFor: (account: Account) => number): Rule {

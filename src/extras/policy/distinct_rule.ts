@@ -1,92 +1,94 @@
-// A cap on how many different values a field has in a window, such as merchants in ten minutes. Unlike a count or a
-// total, this cannot be added up from subtrees, so each decision scans the approvals in its windows.
-import type { Account } from "../../core/account.ts";
-import { approvedBetween } from "../../core/approved_between.ts";
-import { groupingOf, type WindowLimit } from "../../core/cap_rule.ts";
+// A cap on how many different values a field has in a window, such as merchants in ten minutes. A window that holds a
+// time has a value if it has that value's nearest approval on either side of the time, so only those are looked at.
+import type { Tally, WindowLimit, Windows } from "../../core/cap.ts";
+import { capRule } from "../../core/cap_rule.ts";
+import { groupingOf, MAX_SCANNED, stepsOf } from "../../core/counter.ts";
+import {
+  byGroup,
+  compare,
+  entriesBetween,
+  type Entry,
+  type History,
+  list,
+  sumsOf,
+  type Timeline,
+  timelineOf,
+} from "../../core/history/history.ts";
 import type { Transaction } from "../../core/operation.ts";
-import { createRetrySearch } from "../../core/retry_search.ts";
-import type { Reason, Rule } from "../../core/rule.ts";
-import type { Span } from "./calendar_rule.ts";
+import type { Rule } from "../../core/rule.ts";
 
-export interface DistinctLimit extends Omit<WindowLimit, "measure"> {
-  /** Gives the value that is counted. A transaction without one is neither judged nor counted. */
-  readonly fieldOf: (transaction: Transaction) => unknown;
-  /** Gives the calendar period that holds a time. Without it, windows slide. */
-  readonly periodAt?: (timeMs: number) => Span;
+interface Nearest {
+  readonly before?: Entry;
+  readonly after?: Entry;
 }
 
-interface Sighting {
-  readonly timeMs: number;
-  readonly value: unknown;
-}
+/** `valueOf` gives the value that is counted. A transaction without one is neither judged nor counted. */
+export function distinctRule(
+  limit: Omit<WindowLimit, "measure">,
+  windows: Windows,
+  valueOf: (transaction: Transaction) => unknown,
+): Rule {
+  const { windowMs, same = [] } = limit;
+  const appliesTo = (of: Transaction): boolean => valueOf(of) !== undefined && (limit.appliesTo?.(of) ?? true);
+  const counting = { ...limit, measure: "count", appliesTo } as const;
+  const { matches } = groupingOf(counting);
+  const { groupOf, keyOf } = groupingOf({ ...counting, same: [...same, valueOf] });
+  const byValue = byGroup(groupOf);
 
-export function distinctRule(limit: DistinctLimit): Rule {
-  const { violation, windowMs, fieldOf, periodAt, appliesTo, ownMax, skipAllowListed, shadow } = limit;
-  const grouping = groupingOf(limit);
-  const findRetryTime = createRetrySearch();
-  const maxFor = (account: Account): number => ownMax?.(account) ?? limit.max;
-
-  /** Gives the values besides the transaction's own, in all the windows that hold a time. */
-  function othersAround(account: Account, transaction: Transaction, timeMs: number): Sighting[] {
-    const { fromMs, toMs } = periodAt?.(timeMs) ?? { fromMs: timeMs - windowMs, toMs: timeMs + windowMs };
-    const own = fieldOf(transaction);
-    return approvedBetween(account, fromMs, toMs)
-      .filter((earlier) => grouping?.matches(earlier, transaction) ?? true)
-      .map((earlier) => ({ timeMs: earlier.timeMs, value: fieldOf(earlier) }))
-      .filter(({ value }) => value !== undefined && value !== own);
-  }
-
-  function observed(account: Account, transaction: Transaction): number {
-    return 1 + slide(othersAround(account, transaction, transaction.timeMs), windowMs).most;
-  }
-
-  function isBroken(account: Account, transaction: Transaction): boolean {
-    if (maxFor(account) === Infinity || (skipAllowListed && account.allowListed)) return false;
-    if (fieldOf(transaction) === undefined || (appliesTo && !appliesTo(transaction))) return false;
-    return observed(account, transaction) > maxFor(account);
-  }
-
-  function explain(account: Account, transaction: Transaction): Omit<Reason, "violation"> {
-    const max = maxFor(account);
-    const figures = { observed: observed(account, transaction), limit: max };
-    if (max === 0) return figures;
-
-    function nextTry(timeMs: number): number | undefined {
-      const { lastStartMs } = slide(othersAround(account, transaction, timeMs), windowMs, max - 1);
-      if (lastStartMs === undefined) return undefined;
-      return (periodAt?.(timeMs).toMs ?? lastStartMs + windowMs) + 1;
+  /** Gives all the entries around a time or, if there are more of them than values, only the nearest of each value. */
+  function entriesAround(history: History, timeMs: number): Entry[] {
+    const around = (max?: number): Entry[] => entriesBetween(history, timeMs - windowMs, timeMs + windowMs, max);
+    const few = around(MAX_SCANNED);
+    if (few.length < MAX_SCANNED) return few;
+    const timelines = byValue(history.log);
+    const all = around(timelines.size);
+    if (all.length < timelines.size) return all;
+    const nearest: Entry[] = [];
+    for (const timeline of timelines.values()) {
+      const before = latest(timeline, timeMs);
+      if (before && before.at > history.expiredMs) nearest.push(before);
+      nearest.push(...list(timeline, timeMs + 1, Infinity, 1));
     }
-    const memoKey = JSON.stringify([account.id, grouping?.keyOf(transaction), fieldOf(transaction), max]);
-    return { ...figures, retryAtMs: findRetryTime(memoKey, account.history, transaction.timeMs, nextTry) };
+    return nearest;
   }
 
-  return { violation, windowMs, shadow, isBroken, explain };
+  /** Counts the values besides the transaction's own. */
+  function tallyOf(history: History, transaction: Transaction, timeMs: number): Tally {
+    const nearest = new Map<unknown, Nearest>();
+    for (const entry of entriesAround(history, timeMs)) {
+      if (!matches(entry, transaction)) continue;
+      const value = valueOf(entry.approval as Transaction);
+      const { before, after } = nearest.get(value) ?? {};
+      nearest.set(value, entry.at <= timeMs ? { before: entry, after } : { before, after: after ?? entry });
+    }
+    nearest.delete(valueOf(transaction));
+
+    const values = [...nearest.values()];
+    const sum: Tally["sum"] = (fromMs, toMs) =>
+      values.reduce(
+        (count, { before, after }) =>
+          (before && before.at >= fromMs) || (after && after.at <= toMs) ? count + 1 : count,
+        0,
+      );
+    let steps: Timeline | undefined;
+    function peak(firstMs: number, lastMs: number): number {
+      steps ??= timelineOf(values.flatMap(stepsOfValue).sort(compare));
+      return sum(firstMs - windowMs, firstMs) + sumsOf(steps, firstMs + 1, lastMs).peak;
+    }
+    return { sum, peak };
+  }
+
+  /** A value whose two approvals fit in one sliding window is in all the windows that hold the time between them. */
+  function stepsOfValue({ before, after }: Nearest): Entry[] {
+    if (before && after && after.at - before.at <= windowMs) return [];
+    return [before && stepsOf(before, counting)[1], after && stepsOf(after, counting)[0]].filter((step) => !!step);
+  }
+
+  return { ...capRule(counting, windows, { keyOf, tallyOf }), allowance: undefined };
 }
 
-/**
- * Slides a window over sightings in time order, and finds the highest number of distinct values in it. Given `room`,
- * it finds instead the latest start of a window that holds more than `room` distinct values.
- */
-function slide(
-  sightings: readonly Sighting[],
-  windowMs: number,
-  room = Infinity,
-): { most: number; lastStartMs?: number } {
-  const counts = new Map<unknown, number>();
-  let first = 0, most = 0, lastStartMs: number | undefined;
-
-  function dropFirst(): number {
-    const { timeMs, value } = sightings[first++]!;
-    if (counts.get(value) === 1) counts.delete(value);
-    else counts.set(value, counts.get(value)! - 1);
-    return timeMs;
-  }
-
-  for (const { timeMs, value } of sightings) {
-    counts.set(value, (counts.get(value) ?? 0) + 1);
-    while (sightings[first]!.timeMs < timeMs - windowMs) dropFirst();
-    while (counts.size > room) lastStartMs = dropFirst();
-    most = Math.max(most, counts.size);
-  }
-  return { most, lastStartMs };
+/** Finds the last entry up to a time. */
+function latest({ entries, children }: Timeline, toMs: number): Entry | undefined {
+  const child = children.findLast(({ firstMs }) => firstMs <= toMs);
+  return child ? latest(child, toMs) : entries.findLast(({ at }) => at <= toMs);
 }

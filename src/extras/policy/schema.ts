@@ -1,7 +1,7 @@
 // The shape of a policy. The YAML parser gives every value as text, and the types are decided here.
 import * as z from "zod";
 import { BOOLEAN, LIMIT } from "../../json/values.ts";
-import { PERIODS } from "./calendar_rule.ts";
+import { PERIODS } from "./calendar.ts";
 import { expectedOf, type Item, itemSchema } from "./conditions.ts";
 import { DURATION, parseDuration } from "./duration.ts";
 import { keysFor, subjectOf } from "./subjects.ts";

@@ -3,7 +3,7 @@ import { comparable } from "../../core/comparable.ts";
 import type { Transaction } from "../../core/operation.ts";
 import { type Field, FIELD_LIST } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
-import { foldName, NAME, wholeNumber } from "../../json/values.ts";
+import { foldLetters, foldName, NAME, wholeNumber } from "../../json/values.ts";
 import { DAY_MS, zoneOf } from "./zone.ts";
 
 export interface Subject extends Pick<Field, "key" | "value" | "rules" | "inPolicy"> {
@@ -41,8 +41,14 @@ export function subjectOf(key: string): Subject {
   const name = foldKey(key);
   return SUBJECTS.find((subject) => subject.key === key) ?? {
     key,
-    value: { expected: NAME.expected, schema: NAME.schema, read: (text) => foldName(String(text)) },
-    reader: () => ({ further }) => further && Object.hasOwn(further, name) ? further[name] : undefined,
+    value: {
+      expected: NAME.expected,
+      schema: NAME.schema,
+      read: (text) => foldName(String(text)),
+      loosen: foldLetters,
+    },
+    reader: () => ({ further }) =>
+      further && Object.hasOwn(further, name) ? foldLetters(further[name] as string) : undefined,
   };
 }
 

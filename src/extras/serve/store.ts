@@ -1,6 +1,5 @@
 import type { Account } from "../../core/account.ts";
-import { type Decision, decline } from "../../core/decision.ts";
-import type { Invalid } from "../../core/operation.ts";
+import { decline, type Result } from "../../core/decision.ts";
 import type { Rule } from "../../core/rule.ts";
 import type { Input } from "../../input/splitter.ts";
 import { formatAnswer, formatDecision } from "../../json/format_answer.ts";
@@ -37,7 +36,7 @@ export class Unavailable extends Error {}
 
 export function answerTo(
   { operation, line }: Pick<Input, "operation"> & Partial<Input>,
-  decision: Decision | Invalid,
+  decision: Result,
 ): Answer {
   const text = formatAnswer(decision, operation, line);
   if ("error" in decision) return { text, outcome: "invalid", violations: ["invalid-operation"] };

@@ -2,7 +2,6 @@
 import type { Account } from "../../core/account.ts";
 import { entriesBetween, type Entry, restoreHistory } from "../../core/history/history.ts";
 import type { Approval, Id } from "../../core/operation.ts";
-import type { Rule } from "../../core/rule.ts";
 import { FIELD_LIST, looseOf } from "../../json/fields.ts";
 import { DENY_LIST } from "../../json/values.ts";
 
@@ -62,7 +61,7 @@ export function loadAccount(text: string): Account {
     columns.forEach((name, column) => fields[name] = values[column] ?? undefined);
     return entryFrom(fields, head.id, firstSerial + index, total);
   });
-  return accountFrom(head, head.marks.added - round.length, entries.sort((a, b) => a.at - b.at), []);
+  return accountFrom(head, head.marks.added - round.length, entries);
 }
 
 export function headOf({ history, denyList, controls, ...state }: Account): Head {
@@ -71,18 +70,12 @@ export function headOf({ history, denyList, controls, ...state }: Account): Head
   return { ...state, denyList: denyList?.names, controls: controls && Object.fromEntries(controls), marks };
 }
 
-/** The entries must be in order. The history gets the indexes that these rules need. */
-export function accountFrom(
-  head: Head,
-  batchStart: number,
-  entries: readonly Entry[],
-  rules: readonly Rule[],
-): Account {
+export function accountFrom(head: Head, batchStart: number, entries: readonly Entry[]): Account {
   const { id, activeCard, availableLimit, allowListed, camelCase, transactionCount } = head;
   if (!Number.isSafeInteger(availableLimit)) throw new TypeError("no limit");
   const { added, hasIds, reachedMs, forgottenMs } = head.marks;
   const times = { watermarkMs: reachedMs ?? -Infinity, expiredMs: forgottenMs ?? -Infinity };
-  const history = restoreHistory({ added, batchStart, hasIds, ...times }, entries, rules);
+  const history = restoreHistory({ added, batchStart, hasIds, ...times }, entries);
   const denyList = head.denyList && DENY_LIST.read(head.denyList)!;
   // An object would put a name that is a number first.
   const controls = head.controls && new Map(Object.entries(head.controls).sort(([a], [b]) => a < b ? -1 : 1));

@@ -2,8 +2,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { approvedBetween } from "../../../src/core/approved_between.ts";
 import { authorize } from "../../../src/core/authorize.ts";
-import { get, hashOf } from "../../../src/core/history/hash_map.ts";
-import { EMPTY_HISTORY, makeRoom, restoreHistory } from "../../../src/core/history/history.ts";
 import { windowRule } from "../../../src/core/window_rule.ts";
 import { account, answers, buy, credit, DAY, MINUTE, parse, reversal, RULES, START } from "../../support/operations.ts";
 
@@ -68,80 +66,62 @@ Deno.test("approvedBetween gives what still counts, oldest first, with both ends
   assertEquals(approvedBetween(state, START + 30, START + 30).map(({ amount }) => amount), [1e4]);
 });
 
-Deno.test("a crowded history has indexes, is plain data, and drops the index of a rule that is gone", () => {
+Deno.test("a crowded account is plain data, and a rule that comes later sees all of it", () => {
   const purchases = Array.from({ length: 96 }, (_, n) => buy(1, n, { "transaction-id": n }));
   const state = decideAll(undefined, [account(999, { "allow-listed": true }), ...purchases], RULES);
-  assertEquals([state.history.entries.indexes.length, structuredClone(state)], [1, state]);
-  assertEquals(decideAll(state, [reversal(5)], []).history.entries.indexes.length, 0);
+  assertEquals(structuredClone(state), state);
   assert(authorize(structuredClone(state), parse(purchases[5]), RULES).replayed);
+  const perShop = [windowRule({ violation: "shop", measure: "count", max: 96, windowMs: DAY, same: ["merchant"] })];
+  const violations = (state) => authorize(state, parse(buy(1, 99)), perShop).violations;
+  assertEquals([state, decideAll(state, [reversal(5)], []), state].map(violations), [["shop"], [], ["shop"]]);
 });
 
-const perShop = windowRule({ violation: "shop", measure: "count", max: 60, windowMs: DAY, same: ["merchant"] });
-
-/** Two merchants whose groups have one hash. */
-function twinShops() {
-  const seen = new Map();
-  for (let n = 0;; n++) {
-    const merchant = `shop ${n * 7919}`;
-    const hash = hashOf(perShop.grouping.keyOf({ kind: "transaction", merchant }));
-    if (seen.has(hash)) return [seen.get(hash), merchant];
-    seen.set(hash, merchant);
-  }
-}
-
-Deno.test("an index keeps apart two groups that have one hash, and drops each once it is expired", () => {
-  const [first, second] = twinShops();
-  const visits = (merchant, count, fromMs) => Array.from({ length: count }, (_, n) => buy(1, fromMs + n, { merchant }));
-  const keys = [first, second, "other"].map((merchant) => perShop.grouping.keyOf({ merchant }));
-  const groups = (state) => keys.filter((key) => get(state.history.entries.indexes[0].byGroup, key)).length;
-  const violations = (state, merchant, ms) => authorize(state, parse(buy(1, ms, { merchant })), [perShop]).violations;
-
-  const both = decideAll(undefined, [
-    account(999),
-    ...visits("filler", 16, 0),
-    ...visits(first, 60, 0),
-    ...visits(second, 52, DAY),
-  ], [perShop]);
-  assertEquals([groups(both), violations(both, first, DAY), violations(both, second, DAY)], [2, ["shop"], []]);
-  const later = decideAll(both, [...visits(second, 8, DAY + 100), ...visits("other", 24, 2.5 * DAY)], [perShop]);
-  assertEquals([groups(later), violations(later, first, 2 * DAY), violations(later, second, 2 * DAY)], [2, [], [
-    "shop",
-  ]]);
+Deno.test("an id that has expired can be used again, and the older account still knows its first use", () => {
+  const older = decideAll(undefined, [account(999), buy(7, 0, t1), ...hourly(63, 2 * DAY)], RULES);
+  const newer = decideAll(older, [...hourly(16, 36 * DAY), buy(9, 37 * DAY, t1)], RULES);
+  const returned = (state) => decideAll(state, [reversal("t1")], RULES).availableLimit - state.availableLimit;
+  assertEquals([newer, older, newer].map(returned), [9, 7, 9]);
 });
 
-Deno.test("a full account gives up what is older than a day before it answers history-full", () => {
+Deno.test("a late purchase under a longer window is judged only on what has not expired", () => {
+  const state = decideAll(undefined, [account(9999), ...hourly(80, 0)], RULES);
+  const left = approvedBetween(state, -Infinity, Infinity).length;
+  const cap = [windowRule({ violation: "cap", measure: "count", max: 1, windowMs: 2 * DAY })];
+  assertEquals(authorize(state, parse(buy(3, 2 * DAY)), cap, true).reasons[0].observed, left + 1);
+});
+
+Deno.test("a full account makes room for later purchases, but a wrong time erases nothing that a cap needs", () => {
   const first = parse(buy(1));
-  const entries = Array.from({ length: 999_999 }, (_, n) => ({ at: START + n, serial: n, total: 1, approval: first }));
-  const retention = { ...EMPTY_HISTORY, added: 999_999, batchStart: 999_984, hasIds: true };
-  let state = { ...decideAll(undefined, [account(MAX)], []), history: restoreHistory(retention, entries, []) };
-  const decide = (ms) => {
-    const decision = authorize(state, { ...first, timeMs: first.timeMs + ms }, []);
+  let state = decideAll(undefined, [account(MAX)], []);
+  const uncapped = [{ violation: "none", windowMs: 30 * DAY, isBroken: () => false }];
+  const capped = [windowRule({ violation: "month", measure: "count", max: 1_000_000, windowMs: 30 * DAY })];
+  const decide = (ms, rules = uncapped) => {
+    const decision = authorize(state, { ...first, timeMs: START + ms }, rules);
     state = decision.account;
     return String(decision.violations);
   };
+  for (let ms = 0; ms < 1_000_000; ms++) decide(ms);
   const FULL = "history-full";
-  assertEquals([DAY, DAY, DAY + 1, DAY + 1, 9 * DAY, 1].map(decide), ["", FULL, "", FULL, "", TOO_OLD]);
-  assertEquals(state.availableLimit, MAX - 3);
+  assertEquals([DAY, 3650 * DAY, DAY].map((ms) => decide(ms, capped)), ["month", "", "month"]);
+  // Each millisecond past 31 days frees one approval, and the wrong time has taken the place of the first.
+  assertEquals([0, 1, 2, 2].map((ms) => decide(31 * DAY + ms)), [FULL, FULL, "", FULL]);
+  for (let ms = 1000; ms < 1100; ms++) assertEquals(decide(31 * DAY + ms), "");
+  assertEquals(decide(1), TOO_OLD);
+  assert(approvedBetween(state, -Infinity, Infinity).length <= 1_000_000);
 });
 
-Deno.test("ids are found among thousands, also those with one hash, and the expired take no room", () => {
-  const ids = ["costarring", "liquid", ...Array.from({ length: 3000 }, (_, n) => `t${n}`)];
-  const purchases = (stepMs) => ids.map((id, n) => buy(n + 1, n * stepMs, { "transaction-id": id }));
-  const state = decideAll(undefined, [account(MAX), ...purchases(0)], []);
-  const returned = (id) => authorize(state, parse(reversal(id)), []).account.availableLimit - state.availableLimit;
-  assertEquals([...ids, "other"].map(returned), [...ids.map((_, n) => n + 1), 0]);
-  const { history } = decideAll(undefined, [account(MAX), ...purchases(DAY)], []);
-  assert(ids.filter((id) => get(history.entries.byId, id)).length <= 36 + 2 * 16);
+Deno.test("ids are found among thousands, until they expire", () => {
+  const ids = Array.from({ length: 3000 }, (_, n) => `t${n}`);
+  const found = (stepMs) => {
+    const purchases = ids.map((id, n) => buy(n + 1, n * stepMs, { "transaction-id": id }));
+    const state = decideAll(undefined, [account(MAX), ...purchases], []);
+    return ids.filter((id, n) => decideAll(state, [reversal(id)], []).availableLimit === state.availableLimit + n + 1);
+  };
+  // The last whole batch begins with the purchase on day 2976.
+  assertEquals([found(0), found(DAY)], [ids, ids.slice(2976 - 35)]);
 });
 
 Deno.test("a late batch does not turn back the time that was reached", () => {
   const state = decideAll(undefined, [account(9999), ...hourly(96, 0), ...hourly(16, 60.5 * 60 * MINUTE)], RULES);
   assertEquals(authorize(state, parse(buy(3, 80 * 60 * MINUTE - DAY - 1)), monthly).violations, [TOO_OLD]);
-});
-
-Deno.test("making room spares what a window needs, and takes the oldest, even from the current batch", () => {
-  const state = decideAll(undefined, [account(999), ...hourly(16, 60 * MINUTE), buy(1)], RULES);
-  const left = (rules) =>
-    approvedBetween({ history: makeRoom(state.history, 2, START + 9 * DAY, rules) }, -Infinity, Infinity).length;
-  assertEquals([left(monthly), left(RULES)], [17, 15]);
 });

@@ -222,6 +222,7 @@ Deno.test("the library has these names and no others", () => {
     "approvedBetween",
     "authorize",
     "builtInRules",
+    "comparable",
     "formatAnswer",
     "parseOperation",
     "parsePolicy",

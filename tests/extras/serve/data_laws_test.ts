@@ -158,7 +158,7 @@ Deno.test("a commit waits for the disk", () =>
   }));
 
 Deno.test("the cache keeps a bounded number of accounts, and those that were used last", () => {
-  const [cache, empty] = [createAccountCache(), { history: { entries: {} } }];
+  const [cache, empty] = [createAccountCache(), { history: { size: 0 } }];
   const keys = Array.from({ length: 100_000 }, (_, n) => String(n));
   for (const key of keys) {
     cache.set(key, empty);

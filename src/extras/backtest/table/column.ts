@@ -1,4 +1,4 @@
-import { detached } from "../../../json/parse_usual_line.ts";
+import { detached } from "../../../json/layout.ts";
 import { excerpt } from "../../../json/quote.ts";
 import type { Ask } from "./refusal.ts";
 

@@ -1,4 +1,4 @@
-import { detached } from "../../../json/parse_usual_line.ts";
+import { detached } from "../../../json/layout.ts";
 
 const MAX_VALUES = 12;
 

@@ -17,8 +17,6 @@ const LOOK_UP = "look-up";
 const MAX_STORED_BYTES = 16 * 1024 * 1024;
 /** Each control is bounded, but a policy may take any number of them. */
 const MAX_CONTROLS_BYTES = 4 * 1024 * 1024;
-/** How many old entries a full account gives up at once. */
-const SPARE_ENTRIES = 1000;
 const { binary } = restate.serde;
 
 interface Sized {
@@ -104,13 +102,14 @@ function decide(
   return changed ? { answer, changed } : { answer: answerTo({ operation }, decline(old, "history-full")) };
 }
 
-/** Expires the oldest entries until the account fits. Gives nothing if the remaining ones are still needed. */
+/** Expires as many of the oldest entries as the account is too large by. Gives nothing if they are still needed. */
 function fitted({ account, bytes }: Sized, nowMs: number, rules: readonly Rule[]): Sized | undefined {
   if (bytes.length <= MAX_STORED_BYTES) return { account, bytes };
-  const history = makeRoom(account.history, SPARE_ENTRIES, nowMs, rules);
-  if (history === account.history) return undefined;
+  const excess = Math.ceil(account.history.size * (1 - MAX_STORED_BYTES / bytes.length));
+  const history = makeRoom(account.history, excess, nowMs, rules);
+  if (!history) return undefined;
   const smaller = { ...account, history };
-  return fitted({ account: smaller, bytes: encode(smaller) }, nowMs, rules);
+  return { account: smaller, bytes: encode(smaller) };
 }
 
 function encode(account: Account): Uint8Array {

@@ -1,6 +1,5 @@
 import { LRUCache } from "lru-cache";
 import type { Account } from "../../../core/account.ts";
-import { sizeOf } from "../../../core/history/history.ts";
 
 const MAX_BYTES = 80_000_000;
 /** At least this many accounts fit however large they are, since a large one is slow to read again. */
@@ -16,5 +15,5 @@ export function createAccountCache(): LRUCache<string, Account> {
 
 function estimateBytes({ history, denyList, controls }: Account): number {
   const lists = [denyList?.names, ...controls?.values() ?? []].filter(Array.isArray);
-  return lists.reduce((bytes, list) => bytes + 200 * list.length, 1000 + 500 * sizeOf(history));
+  return lists.reduce((bytes, list) => bytes + 200 * list.length, 1000 + 500 * history.size);
 }

@@ -1,9 +1,8 @@
 // Accounts as rows: one for an account's head, and one for each entry of its history.
 import type { DatabaseSync } from "node:sqlite";
 import type { Account } from "../../../core/account.ts";
-import { changesIn, EMPTY_HISTORY } from "../../../core/history/history.ts";
+import { changeIn, EMPTY_HISTORY } from "../../../core/history/history.ts";
 import type { Id } from "../../../core/operation.ts";
-import type { Rule } from "../../../core/rule.ts";
 import { formatControls } from "../../../json/format_answer.ts";
 import { quote } from "../../../json/quote.ts";
 import { accountFrom, entryFrom, type Head, headOf } from "../stored_account.ts";
@@ -15,7 +14,7 @@ const HEAD_TIME = Number.MAX_SAFE_INTEGER;
 type StoredHead = Head & { readonly roundFrom: number };
 
 export interface AccountRows {
-  read(key: string, rules: readonly Rule[]): Account | undefined;
+  read(key: string): Account | undefined;
   /** Writes only what differs from `old`, as of a record of the log. */
   write(key: string, account: Account, old: Account | undefined, record: number): void;
   /** The ids of the named accounts, but no more than two. */
@@ -38,7 +37,7 @@ export function accountRows(db: DatabaseSync): AccountRows {
   const denyLists = settingRows<Head["denyList"]>(db, "deny_lists", "names");
   const controlSets = settingRows<Head["controls"]>(db, "controls", "json");
 
-  function read(key: string, rules: readonly Rule[]): Account | undefined {
+  function read(key: string): Account | undefined {
     const rows = getRows.all(key);
     if (rows.length === 0) return undefined;
     const head: StoredHead = JSON.parse(rows.pop()!.json as string);
@@ -49,7 +48,6 @@ export function accountRows(db: DatabaseSync): AccountRows {
       { ...head, denyList: denyLists.read(key), controls: controlSets.read(key) },
       head.roundFrom,
       entries,
-      rules,
     );
   }
 
@@ -61,7 +59,9 @@ export function accountRows(db: DatabaseSync): AccountRows {
       roundFrom: history.batchStart,
     };
     putRow.run(key, HEAD_TIME, 0, 0, JSON.stringify(head));
-    for (const { at, serial, total, approval } of changesIn(history, before)) {
+    const changed = changeIn(history, before);
+    if (changed) {
+      const { at, serial, total, approval } = changed;
       const fields = { ...approval, accountId: undefined, hasBareId: undefined, loose: undefined };
       putRow.run(key, at, serial, total, JSON.stringify(fields));
     }

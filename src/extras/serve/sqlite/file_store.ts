@@ -1,7 +1,7 @@
 import type { Account } from "../../../core/account.ts";
 import { admit } from "../../../core/admit.ts";
 import { authorize } from "../../../core/authorize.ts";
-import type { Decision } from "../../../core/decision.ts";
+import type { Result } from "../../../core/decision.ts";
 import type { Invalid, Operation } from "../../../core/operation.ts";
 import { defaultAccountId } from "../../../ledger.ts";
 import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
@@ -67,7 +67,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
 
   function read(key: string): Account | undefined {
     try {
-      return rows.read(key, inForce().rules);
+      return rows.read(key);
     } catch (error) {
       // Only SQLite's own messages are passed on, since others could quote the account.
       const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
@@ -86,7 +86,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     return account;
   }
 
-  function decide(given: Operation | Invalid, explain: boolean, receivedMs: number): Decision | Invalid {
+  function decide(given: Operation | Invalid, explain: boolean, receivedMs: number): Result {
     if ("error" in given) return given;
     const id = given.accountId ?? defaultAccountId(given, rows.someNames(), !!accountAt(keyOf(undefined)));
     if (typeof id === "object") return id;

@@ -1,13 +1,11 @@
-import { capRule, type WindowLimit } from "../../core/cap_rule.ts";
-import type { Tally } from "../../core/history/history.ts";
-import type { Rule } from "../../core/rule.ts";
+import type { Tally, Windows } from "../../core/cap.ts";
 import { DAY_MS, type Zone, zoneOf } from "./zone.ts";
 
 export const PERIODS = ["day", "week", "month", "year"] as const;
 type Period = typeof PERIODS[number];
 
 /** From one time to another, both included. */
-export interface Span {
+interface Span {
   readonly fromMs: number;
   readonly toMs: number;
 }
@@ -15,30 +13,21 @@ export interface Span {
 /** The most days that a period can touch, with one more for the clocks to change in. */
 const MAX_DAYS: Record<Period, number> = { day: 2, week: 8, month: 32, year: 367 };
 
-/** The periods of one kind in one zone. None is longer than `windowMs`. */
-export interface Calendar {
-  readonly windowMs: number;
-  readonly periodAt: (timeMs: number) => Span;
-}
-
-export function calendarOf(period: Period, zoneName: string): Calendar {
+/** The periods of one kind in one zone, as a cap's windows. None is longer than `windowMs`. */
+export function calendarOf(period: Period, zoneName: string): Windows & { readonly windowMs: number } {
   const zone = zoneOf(zoneName);
-  return { windowMs: MAX_DAYS[period] * DAY_MS, periodAt: (timeMs) => spanOf(period, zone, timeMs) };
-}
-
-/** Makes a rule that caps the calendar period which holds the transaction. */
-export function calendarRule(limit: Omit<WindowLimit, "windowMs">, { windowMs, periodAt }: Calendar): Rule {
-  const resetsAt = (timeMs: number): number => periodAt(timeMs).toMs + 1;
+  const endOf = (timeMs: number): number => spanOf(period, zone, timeMs).toMs;
   function fullest(tally: Tally, timeMs: number): number {
-    const { fromMs, toMs } = periodAt(timeMs);
-    return tally(fromMs, toMs);
+    const { fromMs, toMs } = spanOf(period, zone, timeMs);
+    return tally.sum(fromMs, toMs);
   }
-  return capRule({ ...limit, windowMs }, {
+  return {
+    windowMs: MAX_DAYS[period] * DAY_MS,
     fullest,
-    resetsAt,
     isExceeded: (tally, room, timeMs) => fullest(tally, timeMs) > room,
-    nextTry: (tally, room, timeMs) => fullest(tally, timeMs) > room ? resetsAt(timeMs) : undefined,
-  });
+    blockedUntil: (tally, room, timeMs) => fullest(tally, timeMs) > room ? endOf(timeMs) : undefined,
+    resetsAt: (timeMs) => endOf(timeMs) + 1,
+  };
 }
 
 function spanOf(period: Period, zone: Zone, timeMs: number): Span {
