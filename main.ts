@@ -36,9 +36,9 @@ async function main(args: readonly string[]): Promise<number> {
   keepOnly(usage.needs ?? []);
   const call = load ? parseCall(rest, usage, `authorize ${first}`) : parseCall(args, usage, "authorize");
   if (!load && call.files[0]) refuseMistypedCommand(call.files[0]);
-  if (call.switches.has("help")) await print(usage.help);
-  else if (call.switches.has("version")) await print(`authorize ${project.version}\n`);
-  else return await run(call).finally(() => showStatus(""));
+  if (call.switches.has("help")) print(usage.help);
+  else if (call.switches.has("version")) print(`authorize ${project.version}\n`);
+  else return await run(call);
   return 0;
 }
 
@@ -50,7 +50,7 @@ function refuseMistypedCommand(word: string): void {
 }
 
 try {
-  Deno.exit(await main(Deno.args));
+  Deno.exit(await main(Deno.args).finally(() => showStatus("")));
 } catch (error) {
   if (error instanceof OutputClosed) Deno.exit(0);
   for (const line of linesOf(error)) warn(line);

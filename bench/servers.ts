@@ -59,6 +59,15 @@ export async function inFile(folder: string): Promise<void> {
   };
   await compareRates("on 10,000 approvals, against 10", remembering(10_000), remembering(10));
 
+  const busy = (cards: number) => (): Promise<Figures> => {
+    const past = Array.from({ length: 1000 * cards }, (_, n): Operation => {
+      const [kind, fields] = purchase(n, (Math.floor(n / cards) - 1000) * 200_000);
+      return [kind, { "account-id": `a${n % cards}`, ...fields, "transaction-id": `past${n}` }];
+    });
+    return load(serve(), [...usual(cards, cards), ...past], cards);
+  };
+  await compareRates("on 300 cards of 1,000 approvals, against 30", busy(300), busy(30));
+
   const large = newFile();
   await load(serve(large), usual(1_000_000, 1_000_000));
   const [a, b] = await inTurn([() => load(serve(large), [], 1_000_000), () => load(serve(), [])]) as [Figures, Figures];

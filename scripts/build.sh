@@ -13,7 +13,7 @@ flags="$flags --allow-env=AUTHORIZE_TOKEN,DENO_SERVE_ADDRESS,NO_PROXY,no_proxy,R
 # A young generation of fixed size, and a small cache of numbers as text (each limit is written once), keep memory
 # at two thirds of what V8 would take, and save some time.
 flags="$flags --v8-flags=--min-semi-space-size=16,--max-semi-space-size=16,--smi-string-cache-size=256"
-# V8's own limit of 4 GiB is put out of reach, and src/cli/heap.ts keeps the heap within the machine's memory.
+# V8's own limit of 4 GiB is put out of reach, and src/heap.ts keeps the heap within the machine's memory.
 # Left alone, it would grow to four times what is in use.
 flags="$flags,--max-old-space-size=1000000,--expose-gc,--heap-growing-percent=50"
 
@@ -42,8 +42,9 @@ edit_chunks '/Dynamic require of/s/^/const require=(name)=>process.getBuiltinMod
 edit_chunks 's|import{createRequire as \([A-Za-z_]*\)} from "node:module"|const \1=()=>(name)=>process.getBuiltinModule(name)|'
 
 if [ -z "${SELF_EXTRACTING:-}" ]; then
+  # A code cache would be at a predictable path in the shared temporary folder, where anyone could put one.
   # shellcheck disable=SC2086 # $flags is a list
-  if NO_COLOR=1 "$DENO" compile --no-config --no-lock --no-check $flags ${TARGET:+--target "$TARGET"} \
+  if NO_COLOR=1 "$DENO" compile --no-config --no-lock --no-check --no-code-cache $flags ${TARGET:+--target "$TARGET"} \
     --output "$work/program" "$work/app/$main" 2>"$work/log"; then
     mv -f "$work/program" "$output"
     exit

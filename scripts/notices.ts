@@ -1,4 +1,4 @@
-// Prints the licence notices of all that is in the program: the packages that main.ts reaches, and Deno.
+// Prints the licence notices of all that is in the program: the packages that main.ts reaches, Deno, and its engine.
 interface Package {
   readonly name: string;
   readonly version: string;
@@ -34,7 +34,8 @@ for (const [id, text] of notices) {
 }
 notices.set(
   `Deno ${Deno.version.deno}`,
-  `Copyright the Deno authors. MIT license.\n\n${mit}\n\nDeno holds V8 and Rust crates, under licences of their own ` +
+  `MIT License\n\nCopyright 2018-2026 the Deno authors\n\n${mit}\n\nDeno holds Rust crates, under licences of their own ` +
     "that are in its source: https://github.com/denoland/deno",
 );
+for (const name of ["V8", "ICU"]) notices.set(`${name}, in Deno`, Deno.readTextFileSync(`licenses/${name}.txt`).trim());
 for (const [id, text] of notices) console.log(`== ${id}\n\n${text}\n`);

@@ -1,5 +1,5 @@
 #!/bin/sh
-# The steps of a release: archive, test, checksums or check-tag. The Makefile has a target for each.
+# The steps of a release: archive, test, notices, checksums or check-tag.
 set -eu
 
 version=$(sed -n 's/^  "version": "\(.*\)",$/\1/p' deno.json)
@@ -25,6 +25,10 @@ check_platform() {
   esac
 }
 
+notices() {
+  "$DENO" run --quiet --allow-read --allow-run="$DENO" scripts/notices.ts
+}
+
 checksums() (
   cd dist
   if command -v sha256sum >/dev/null; then sum=sha256sum; else sum="shasum -a 256"; fi
@@ -37,7 +41,7 @@ case $1 in
     RELEASE=1 SELF_EXTRACTING='' sh scripts/build.sh main.ts "$work/$name/authorize"
     check_platform "$work/$name/authorize"
     cp -R README.md docs "$work/$name/"
-    "$DENO" run --quiet --allow-read --allow-run="$DENO" scripts/notices.ts >"$work/$name/NOTICES.txt"
+    notices >"$work/$name/NOTICES.txt"
     if tar --version | grep -q GNU; then owner="--owner=0 --group=0"; else owner="--uid 0 --gid 0"; fi
     mkdir -p dist
     # shellcheck disable=SC2086 # $owner is a list
@@ -47,8 +51,10 @@ case $1 in
   test)
     prepare
     tar -xzf "dist/$name.tar.gz" -C "$work"
+    grep -q "the V8 project authors" "$work/$name/NOTICES.txt" || fail "the archive lacks V8's licence"
     AUTHORIZE_BINARY=$work/$name/authorize "$DENO" test --allow-all --no-check tests/golden_test.ts tests/extras/golden_test.ts
     ;;
+  notices) notices ;;
   checksums) checksums ;;
   check-tag) [ "${TAG:-}" = "v$version" ] || fail "TAG is '${TAG:-}', but deno.json has version $version" ;;
 esac

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { ROOT, shell, withFiles } from "./support/program.ts";
 
-const CORE = ["src/core", "src/ledger.ts", "src/json", "src/input", "src/cli"];
+const CORE = ["src/core", "src/ledger.ts", "src/heap.ts", "src/json", "src/input", "src/cli"];
 const EXTRAS = [...CORE, "src/extras/policy", "src/extras/format_number.ts", "src/extras/long_output.ts"];
 
 /** What each place may import from the project, besides itself. The first place that a file is in counts. */
@@ -9,8 +9,9 @@ const MAY_IMPORT = {
   "src/core/history": ["src/core/operation.ts"],
   "src/core": [],
   "src/ledger.ts": ["src/core"],
+  "src/heap.ts": [],
   "src/json": ["src/core"],
-  "src/input": ["src/core/operation.ts", "src/json"],
+  "src/input": ["src/core/operation.ts", "src/heap.ts", "src/json"],
   "src/cli": CORE,
   "src/extras/backtest": EXTRAS,
   "src/extras/serve": [...EXTRAS, "deno.json"],
@@ -62,7 +63,7 @@ Deno.test("a command loads only the packages that it needs", () => {
   assertEquals(reachedFrom("main.ts", LOADING_IMPORT).filter((path) => isIn(path, ["src/extras"])), []);
   assert(reachedFrom("main.ts", LOADING_IMPORT).includes("@std/streams/text-line-stream"));
   assertEquals(packages("main.ts"), []);
-  assertEquals(packages("src/extras/serve/serve_command.ts").sort(), ["hono", "prom-client"]);
+  assertEquals(packages("src/extras/serve/serve_command.ts").sort(), ["@prometheus-io/client", "hono"]);
   assertEquals(packages("src/extras/backtest/backtest_command.ts").sort(), ["moment-timezone", "zod"]);
 });
 

@@ -6,7 +6,14 @@ const answer = '{"account": {"id": "a1", "active-card": true, "available-limit":
 const db = new DatabaseSync(Deno.args[0]!);
 db.exec("pragma journal_mode = wal; pragma synchronous = full; pragma fullfsync = on; create table rows (body text)");
 const insert = db.prepare("insert into rows values (?)");
-const commit = groupedCommits(db, () => {}, () => {});
+const commit = groupedCommits({
+  commit<T>(work: () => T): T {
+    db.exec("begin immediate");
+    const result = work();
+    db.exec("commit");
+    return result;
+  },
+}, () => {});
 
 Deno.serve({
   hostname: "127.0.0.1",

@@ -4,6 +4,7 @@ import { Ledger } from "../ledger.ts";
 import type { Usage } from "./command.ts";
 import { readFiles, sourcesOf, warnAbout } from "./files.ts";
 import { print, warn } from "./output.ts";
+import { typoCheck } from "./typos.ts";
 
 /** Answers are written once per batch, or as soon as they reach this length, which long deny lists can cause. */
 const MAX_UNWRITTEN = 1024 * 1024;
@@ -46,12 +47,15 @@ export async function answer(files: readonly string[], rules: readonly Rule[], e
   const readCustom = declared.length > 0
     ? (await import("../json/custom_fields.ts")).customFieldReader(declared)
     : undefined;
+  const checkTypos = typoCheck((message) => warn(`warning: ${message}`));
   let status = 0;
   let hasRows = false;
   let hasOperations = false;
   for await (const { inputs, path } of readFiles(sourcesOf(files), readCustom)) {
     let answers = "";
-    for (const { line, text, operation } of inputs) {
+    for (const input of inputs) {
+      const { line, text, operation } = input;
+      checkTypos(input);
       const decision = ledger.decide(operation, explain);
       if ("error" in decision) {
         warnAbout(path, formatError(decision, line));
@@ -60,11 +64,11 @@ export async function answer(files: readonly string[], rules: readonly Rule[], e
       } else hasOperations = true;
       answers += formatAnswer(decision, operation, line);
       if (answers.length > MAX_UNWRITTEN) {
-        await print(answers);
+        print(answers);
         answers = "";
       }
     }
-    await print(answers);
+    print(answers);
   }
   if (hasRows && !hasOperations) warn("that looks like a table: see authorize backtest and authorize import");
   return status;

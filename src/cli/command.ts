@@ -22,7 +22,7 @@ export interface Call {
 /** What the file of a command exports. `run` gives the exit status. */
 export interface Command {
   readonly usage: Usage;
-  readonly run: (call: Call) => Promise<number>;
+  readonly run: (call: Call) => number | Promise<number>;
 }
 
 export function parseCall(args: readonly string[], usage: Usage, command: string): Call {

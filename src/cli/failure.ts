@@ -11,6 +11,9 @@ export class Failure extends Error {
 
 /** Gives what the system said, without its error number or the path that the caller names anyway. */
 export function reasonOf(error: unknown): string {
+  if (error instanceof Deno.errors.NotCapable && /all access/.test(error.message)) {
+    return "Deno keeps programs out of /dev, /proc and /sys; use another folder, or give input with < or a pipe";
+  }
   return (error instanceof Error ? error.message : String(error)).replace(/ \(os error \d+\).*/s, "");
 }
 

@@ -1,8 +1,8 @@
+import { isHeapFull } from "../heap.ts";
 import { readOperations } from "../input/read_operations.ts";
-import type { Input } from "../input/splitter.ts";
+import { type Input, UNPARSED } from "../input/splitter.ts";
 import type { CustomFieldReader } from "../json/read_operation.ts";
 import { Failure, reasonOf } from "./failure.ts";
-import { isHeapFull } from "./heap.ts";
 import { warn, whenReady } from "./output.ts";
 
 export const NOT_UTF8 = "lines that are not valid UTF-8 are read as Windows-1252";
@@ -45,17 +45,24 @@ export async function* readFiles(
       if (!warned) warnAbout(path, `warning: ${NOT_UTF8}`);
       warned = true;
     };
-    for await (const inputs of readOperations(chunks, readCustom, onWindows1252)) {
-      yield checkRoom({ inputs, path });
-    }
+    yield* batchesOf(path, readOperations(chunks, readCustom, onWindows1252));
   }
 }
 
-/** Ends the run rather than decide a batch that could use up the memory. */
-export function checkRoom(batch: Batch): Batch {
-  const { inputs, path } = batch;
-  if (!isHeapFull(inputs) || !inputs[0]) return batch;
-  throw new Failure(about(path, `line ${inputs[0].line}: memory is full, so nothing from here on was decided`));
+/** Passes on the inputs of one file, but ends the run rather than decide a batch that could use up the memory. */
+export async function* batchesOf(path: string, batches: AsyncIterable<Input[]>): AsyncGenerator<Batch> {
+  let lastLine = 0;
+  for await (const inputs of batches) {
+    if (isHeapFull(inputs) || inputs.some(({ operation }) => operation === UNPARSED)) {
+      throw memoryIsFull(path, inputs[0]?.line ?? lastLine + 1);
+    }
+    lastLine = inputs.at(-1)?.line ?? lastLine;
+    yield { inputs, path };
+  }
+}
+
+export function memoryIsFull(path: string, line: number): Failure {
+  return new Failure(about(path, `line ${line}: memory is full, so nothing from here on was decided`));
 }
 
 /** Tells the user something about a file, with its name if it has one. */

@@ -4,19 +4,24 @@ import { Failure, reasonOf } from "./failure.ts";
 /** Nobody reads the output any more, as after `| head`. The run ends quietly. */
 export class OutputClosed extends Error {}
 
-/** A write of at most this many bytes to a pipe is atomic. */
-const PIPE_BYTES = 4096;
+/** A write of at most this many bytes to a pipe is atomic, on every system. */
+const PIPE_BYTES = 512;
+/** Only output of this length is worth asking what it goes to, which can take longer than the program's start. */
+const LONG_BYTES = 16 * 1024;
 const MAX_PAUSE_MS = 16;
 
 const encoder = new TextEncoder();
 const buffer = new Uint8Array(128 * 1024);
+/** The most that standard output is sure to take either whole or not at all. */
+let atomicBytes: number | undefined;
 let status = "";
 
-export async function print(text: string): Promise<void> {
+export function print(text: string): void {
   if (text !== "") showStatus("");
   try {
-    if (Deno.stdout.isTerminal()) await writeToTerminal(text);
-    else writeAll(Deno.stdout, text);
+    const bytes = encode(text);
+    if (bytes.length > LONG_BYTES) atomicBytes ??= measureAtomicBytes();
+    for (let at = 0; at < bytes.length;) at += writeSome(bytes.subarray(at));
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) throw new OutputClosed();
     throw new Failure(`cannot write to standard output: ${reasonOf(error)}`);
@@ -36,35 +41,42 @@ export function showStatus(text: string): void {
 
 export function printToStderr(text: string): void {
   try {
-    writeAll(Deno.stderr, text);
+    // Standard error has no buffer, so a write that would block has taken nothing.
+    const bytes = encode(text);
+    for (let at = 0; at < bytes.length;) at += whenReady(() => Deno.stderr.writeSync(bytes.subarray(at)));
   } catch {
     // There is nowhere left to report it, and the answers matter more.
   }
 }
 
-/** A non-blocking terminal may take any part of a write, and only Node's stream keeps count of how much that was. */
-function writeToTerminal(text: string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    process.stdout.once("error", reject).write(text, (error) => {
-      if (error) return;
-      process.stdout.off("error", reject);
-      resolve();
-    });
-  });
+/**
+ * Deno buffers standard output by lines and flushes after each write. If that would block, it does not say how much it
+ * took. So there are only two safe writes. Lines that are atomic go out at once or not at all, and can be retried. A
+ * short text without a line end always goes into the buffer, so only the flush is retried, by writing nothing.
+ */
+function writeSome(bytes: Uint8Array): number {
+  const lines = bytes.subarray(0, bytes.lastIndexOf(0x0a, (atomicBytes ?? 1) - 1) + 1);
+  if (lines.length > 0) return whenReady(() => Deno.stdout.writeSync(lines));
+  const part = bytes.subarray(0, PIPE_BYTES), lineEnd = part.indexOf(0x0a);
+  const length = lineEnd < 0 ? part.length : lineEnd;
+  let attempts = 0;
+  whenReady(() => Deno.stdout.writeSync(part.subarray(0, attempts++ === 0 ? length : 0)));
+  return length;
 }
 
-/**
- * Deno buffers output by lines, and a write that would block may have sent any part of its bytes. So each write ends at
- * a line end and is small enough to be atomic, which makes it safe to retry.
- */
-function writeAll(stream: typeof Deno.stdout, text: string): void {
+/** A file never blocks, and nor does /dev/null. A socket or a terminal may take a single byte. */
+function measureAtomicBytes(): number {
+  const info = globalThis.process.getBuiltinModule("node:fs").fstatSync(1);
+  return info.isFile() || (info.isCharacterDevice() && !Deno.stdout.isTerminal())
+    ? Infinity
+    : info.isFIFO()
+    ? PIPE_BYTES
+    : 1;
+}
+
+function encode(text: string): Uint8Array {
   const { read, written } = encoder.encodeInto(text, buffer);
-  const bytes = read === text.length ? buffer.subarray(0, written) : encoder.encode(text);
-  for (let at = 0; at < bytes.length;) {
-    const piece = bytes.subarray(at, at + PIPE_BYTES);
-    const lines = piece.subarray(0, piece.lastIndexOf(0x0a) + 1 || piece.length);
-    at += whenReady(() => stream.writeSync(lines));
-  }
+  return read === text.length ? buffer.subarray(0, written) : encoder.encode(text);
 }
 
 /** Retries a read or write that would block. Another process, such as Node, may have made the stream non-blocking. */

@@ -6,15 +6,15 @@ const PROGRESS_EVERY_MS = 250;
 
 let progressMs: number | undefined;
 
-export async function printLines(lines: Iterable<string>): Promise<void> {
+export function printLines(lines: Iterable<string>): void {
   let text = "";
   for (const line of lines) {
     text += line + "\n";
     if (text.length < CHUNK_LENGTH) continue;
-    await print(text);
+    print(text);
     text = "";
   }
-  await print(text);
+  print(text);
 }
 
 /** Shows on a terminal how far a long job is, a few times a second. */

@@ -1,3 +1,4 @@
+import { isTooLargeToParse } from "../heap.ts";
 import { type Layout, layoutOf, MAX_LAYOUT_LENGTH } from "../json/layout.ts";
 import { isObject, parseJson } from "../json/parse_json.ts";
 import { type CustomFieldReader, readOperation } from "../json/read_operation.ts";
@@ -79,7 +80,8 @@ function tryParse(text: string): unknown {
     return undefined;
   }
   try {
-    return parseJson(text);
+    // The splitter takes an array that is too large, one operation at a time.
+    return isTooLargeToParse(text) ? undefined : parseJson(text);
   } catch {
     return undefined;
   }

@@ -1,6 +1,7 @@
 // Finds the operations in lines that are not one whole JSON value: one over many lines, many on one line, an array
 // over many lines, and malformed input. A broken operation gets one answer, and ends where the next one starts.
 import type { Invalid, Operation } from "../core/operation.ts";
+import { isTooLargeToParse } from "../heap.ts";
 import { type CustomFieldReader, readOperationText } from "../json/read_operation.ts";
 import { MAX_BYTES } from "./read_lines.ts";
 import { operationAt, Scanner, TOO_DEEP } from "./scanner.ts";
@@ -11,6 +12,9 @@ export interface Input {
   readonly text: string;
   readonly operation: Operation | Invalid;
 }
+
+/** Stands for an operation that would take more memory to parse than there is. */
+export const UNPARSED: Invalid = { error: "memory is full, so this could not be read" };
 
 type State =
   | { readonly name: "between operations" }
@@ -103,7 +107,7 @@ export class Splitter {
     // Junk at the start of a line makes the whole line invalid, since it may be meant to comment an operation out.
     const junk = text.slice(at, at === 0 ? text.length : nextOperation(text, at, /[,}]\s*(?=\{)/g));
     this.#state = at + junk.length === text.length && CONTINUES.test(junk) ? AFTER_BROKEN : BETWEEN;
-    yield { line, text: junk, operation: readOperationText(junk, this.#readCustom) };
+    yield { line, text: junk, operation: this.#read(junk) };
     return at + junk.length;
   }
 
@@ -121,10 +125,14 @@ export class Splitter {
     return end;
   }
 
+  #read(text: string): Operation | Invalid {
+    return isTooLargeToParse(text) ? UNPARSED : readOperationText(text, this.#readCustom);
+  }
+
   #close(open: Inside): Input {
     const text = open.parts.map((part) => part.text).join("\n");
     const error = faultOf(open);
-    const operation = error ? { error } : readOperationText(text, this.#readCustom);
+    const operation = error ? { error } : this.#read(text);
     this.#state = "error" in operation && open.parts.length > 1 ? AFTER_BROKEN : BETWEEN;
     return { line: open.firstLine, text, operation };
   }

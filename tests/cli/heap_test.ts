@@ -17,3 +17,8 @@ Deno.test("near the heap's end, the run gives the answers so far and stops with 
   ]);
   assert(answered > 10 && stdout.endsWith('"violations": []}\n'));
 });
+
+Deno.test("an operation that is too large to parse stops the run in the same way", async () => {
+  const { code, stderr } = await run([], `{"x": [${"{},".repeat(3_000_000)}{}]}`, {}, CAPPED);
+  assertEquals([code, stderr], [2, "authorize: line 1: memory is full, so nothing from here on was decided\n"]);
+});

@@ -114,3 +114,34 @@ for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]]) {
     await Promise.all([writer.close(), lines.return()]);
   });
 }
+
+Deno.test("a non-blocking socket that takes parts of writes gets every byte once", () => {
+  const lists = Array.from({ length: 3000 }, (_, n) => ({ "deny-list": Array(n % 97 ? 1 : 900).fill(`é${n}`) }));
+  const relay = `use Socket; use Fcntl;
+    socket($listener, PF_INET, SOCK_STREAM, 0); setsockopt($listener, SOL_SOCKET, SO_RCVBUF, 1024);
+    bind($listener, sockaddr_in(0, INADDR_LOOPBACK)); listen($listener, 1);
+    socket($out, PF_INET, SOCK_STREAM, 0); setsockopt($out, SOL_SOCKET, SO_SNDBUF, 1024);
+    connect($out, getsockname($listener)) or die; accept($in, $listener);
+    if (!fork) { fcntl($out, F_SETFL, O_NONBLOCK); open(STDOUT, ">&", $out); exec @ARGV }
+    close $out; print $_ while sysread($in, $_, 300); wait; exit $? >> 8`;
+  return withFiles({ many: jsonLines([account(), ...lists]) }, async (cwd) => {
+    assertEquals(await run(["many"], "", { cwd }, ["perl", "-e", relay, ...PROGRAM]), await run(["many"], "", { cwd }));
+  });
+});
+
+Deno.test("a key of an account that is close to a setting gets one warning, and the account is made", async () => {
+  const typos = { control: { "single-use": 1 }, denyLst: [], name: "A", country: "BR" };
+  const { code, stderr } = await run([], jsonLines([1, 2].map((id) => account(9, { id, ...typos }))));
+  assertEquals([code, stderr.split("\n")], [0, [
+    'authorize: warning: the key "control" of an account is ignored; did you mean controls?',
+    'authorize: warning: the key "denyLst" of an account is ignored; did you mean deny-list?',
+    "",
+  ]]);
+});
+
+Deno.test("a file that Deno keeps programs from gets advice that a user can follow", {
+  ignore: Deno.build.os !== "linux",
+}, async () => {
+  const program = PROGRAM.map((word) => word === "--allow-all" ? "--allow-read" : word);
+  assertMatch((await run(["/proc/self/maps"], "", {}, program)).stderr, /give input with < or a pipe\n$/);
+});

@@ -9,7 +9,7 @@ import { type Entry, list } from "./timeline.ts";
 import { byId, byTime } from "./views.ts";
 
 export { compare, type Entry, list, sumsOf, type Timeline, timelineOf } from "./timeline.ts";
-export { byGroup, byTime } from "./views.ts";
+export { byGroup, byTime, viewOf } from "./views.ts";
 
 /** The figures that decide when entries expire. Together with the entries, they are all that has to be stored. */
 export interface Retention {

@@ -36,7 +36,10 @@ export function byGroup(keyOf: KeyOf, itemsOf = (entry: Entry) => [entry]): View
  * The logs of one origin share one state. To move it to another of them, the entries that only the last log had are
  * undone, and those that only the new log has are added. So going back costs no more than going on.
  */
-function viewOf<State>(empty: () => State, set: (state: State, entry: Entry, isKept: boolean) => void): View<State> {
+export function viewOf<State>(
+  empty: () => State,
+  set: (state: State, entry: Entry, isKept: boolean) => void,
+): View<State> {
   const memos = new WeakMap<object, { log?: Log<Entry>; readonly state: State }>();
 
   return (log) => {

@@ -2,7 +2,9 @@ import type { Call, Usage } from "../../cli/command.ts";
 import { Failure } from "../../cli/failure.ts";
 import { about, warnAbout } from "../../cli/files.ts";
 import { print } from "../../cli/output.ts";
+import { typoCheck } from "../../cli/typos.ts";
 import type { Rule } from "../../core/rule.ts";
+import type { Input } from "../../input/splitter.ts";
 import { formatError } from "../../json/format_answer.ts";
 import { grouped } from "../format_number.ts";
 import { showProgress } from "../long_output.ts";
@@ -13,7 +15,7 @@ import { CHANGES_HEADER, formatChange } from "./format_change.ts";
 import { formatJson } from "./format_json.ts";
 import { formatText } from "./format_text.ts";
 import { Overlaps } from "./overlaps.ts";
-import { readTraffic, type Traffic } from "./read_traffic.ts";
+import { checkRoom, readTraffic, type Traffic } from "./read_traffic.ts";
 import type { Report } from "./report.ts";
 import { chooseLimits, parseSweep, type SweepRequest } from "./sweep.ts";
 import { Timeline } from "./timeline.ts";
@@ -85,12 +87,15 @@ export async function run({ options, switches, files }: Call): Promise<number> {
     : { sweep: undefined, batches: traffic.batches };
   const backtest = new Backtest(compile(baseline), compile(policy), sweep);
   const warnings = new Warnings([policy, baseline]);
+  const checkTypos = typoCheck((message) => onWarning("-", message));
   const overlaps = new Overlaps(traffic.files, !!table);
   const timeline = format === "html" ? new Timeline() : undefined;
-  if (format === "changes") await print(CHANGES_HEADER);
+  if (format === "changes") print(CHANGES_HEADER);
   for await (const { inputs, path, file } of batches) {
+    if (sweep) checkRoom({ inputs, path });
     let changes = "";
     for (const input of inputs) {
+      checkTypos(input);
       overlaps.see(input.operation, file);
       const outcome = backtest.take(input, path);
       if (!outcome) continue;
@@ -101,7 +106,7 @@ export async function run({ options, switches, files }: Call): Promise<number> {
         if (format === "changes" && outcome.isChange) changes += formatChange(input, path, outcome);
       }
     }
-    await print(changes);
+    print(changes);
     showProgress(() => `${grouped(backtest.purchases.count)} transactions so far`);
   }
 
@@ -117,11 +122,11 @@ export async function run({ options, switches, files }: Call): Promise<number> {
     decimals: table?.decimals,
     leftOut: table?.leftOut,
   };
-  if (format === "text") await print(formatText(report, Deno.stdout.isTerminal() && !Deno.noColor));
-  if (format === "json") await print(formatJson(report));
+  if (format === "text") print(formatText(report, Deno.stdout.isTerminal() && !Deno.noColor));
+  if (format === "json") print(formatJson(report));
   if (timeline) {
     const { formatPage } = await import("./page/format_page.ts");
-    await print(formatPage(report, timeline, tried));
+    print(formatPage(report, timeline, tried));
   }
   return backtest.invalid > 0 ? 1 : 0;
 }
@@ -136,7 +141,11 @@ async function prepareSweep(
   let { values } = request;
   if (!values) {
     const kept = batches = await Array.fromAsync(batches);
-    const operations = kept.flatMap(({ inputs }) => inputs.map(({ operation }) => operation));
+    const operations = (): IteratorObject<Input["operation"]> =>
+      kept.values().flatMap((batch) => {
+        checkRoom(batch);
+        return batch.inputs.map(({ operation }) => operation);
+      });
     values = chooseLimits(request, operations, () => showProgress(() => "choosing the limits to try"));
   }
   const steps = values.map((value) => ({ value, side: rulesWith(value) }));

@@ -35,6 +35,6 @@ export async function run({ options, files }: Call): Promise<number> {
   if (tables.some((table) => table.hasDatesOnly)) {
     printWarning("-", "there are dates only, so rules with a short window will see a day's purchases all at once");
   }
-  await printLines(operationsOf(tables).map(({ text }) => text));
+  printLines(operationsOf(tables).map(({ text }) => text));
   return leftOut.bad > 0 ? 1 : 0;
 }

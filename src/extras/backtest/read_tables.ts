@@ -1,7 +1,7 @@
 // Reads the tables of a command, and tells the user what was made of them.
 import { Failure } from "../../cli/failure.ts";
 import { about, NOT_UTF8, type Source, warnAbout } from "../../cli/files.ts";
-import { isHeapFull } from "../../cli/heap.ts";
+import { isHeapFull } from "../../heap.ts";
 import { warn } from "../../cli/output.ts";
 import { readLines } from "../../input/read_lines.ts";
 import { counted, grouped } from "../format_number.ts";

@@ -1,6 +1,7 @@
 // What a backtest reads: files of operations, or tables.
 import { Failure } from "../../cli/failure.ts";
-import { about, type Batch, checkRoom, NOT_UTF8, type Source, sourcesOf } from "../../cli/files.ts";
+import { about, type Batch, batchesOf, memoryIsFull, NOT_UTF8, type Source, sourcesOf } from "../../cli/files.ts";
+import { isHeapFull } from "../../heap.ts";
 import { readOperations } from "../../input/read_operations.ts";
 import type { Input } from "../../input/splitter.ts";
 import { customFieldReader } from "../../json/custom_fields.ts";
@@ -67,11 +68,16 @@ async function* batchesInFiles(
     const { isTable, bytes } = await peek(chunks);
     if (isTable) throw new Failure(about(path, "it looks like a table, and tables cannot be mixed with operations"));
     let isUtf8 = true;
-    for await (const inputs of readOperations(bytes, readCustom, () => isUtf8 = false)) {
-      yield { ...checkRoom({ inputs, path }), file };
+    for await (const batch of batchesOf(path, readOperations(bytes, readCustom, () => isUtf8 = false))) {
+      yield { ...batch, file };
     }
     if (!isUtf8) onWarning(path, NOT_UTF8);
   }
+}
+
+/** Ends the run rather than decide a batch that could use up the memory. */
+export function checkRoom({ inputs, path }: Batch): void {
+  if (inputs[0] && isHeapFull(inputs)) throw memoryIsFull(path, inputs[0].line);
 }
 
 /** Rows are read just as their import would be. */

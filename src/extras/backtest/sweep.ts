@@ -58,7 +58,7 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
  */
 export function chooseLimits(
   { violation, isPerAccount, rulesWith }: SweepRequest,
-  operations: readonly (Operation | Invalid)[],
+  operations: () => IteratorObject<Operation | Invalid>,
   onReplay: () => void,
 ): number[] {
   const known = new Map<number, number>();
@@ -66,7 +66,7 @@ export function chooseLimits(
     if (!known.has(limit)) {
       onReplay();
       const ledger = new Ledger(rulesWith(limit));
-      const decisions = operations.values().map((operation) => ledger.decide(operation));
+      const decisions = operations().map((operation) => ledger.decide(operation));
       const hits = decisions.filter((decision) => "violations" in decision && decision.violations.includes(violation));
       known.set(limit, hits.reduce((count) => count + 1, 0));
     }
@@ -77,7 +77,10 @@ export function chooseLimits(
   const firstWithAtMost = (declines: number): number =>
     binarySearch(0, ROUND_NUMBERS.length - MIN_CHOSEN, (index) => declinesAt(ROUND_NUMBERS[index]!) <= declines);
 
-  const purchases = operations.filter((operation) => "kind" in operation && operation.kind === "transaction").length;
+  const purchases = operations().reduce(
+    (count, each) => "kind" in each && each.kind === "transaction" ? count + 1 : count,
+    0,
+  );
   // A rule with conditions may apply to less than a tenth of the purchases.
   const target = Math.min(HIGH_SHARE * purchases, declinesAt(0) / 2);
   let low = firstWithAtMost(target);

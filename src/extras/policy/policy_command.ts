@@ -37,7 +37,7 @@ Example:
 export async function run({ files: [path], switches }: Call): Promise<number> {
   if (switches.has("schema")) {
     if (path !== undefined) throw new Failure("--schema takes no file; see authorize policy --help");
-    await print(JSON.stringify(jsonSchema(), null, 2) + "\n");
-  } else await print(printPolicy(await loadPolicy(path)));
+    print(JSON.stringify(jsonSchema(), null, 2) + "\n");
+  } else print(printPolicy(await loadPolicy(path)));
   return 0;
 }

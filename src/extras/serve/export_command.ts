@@ -5,8 +5,8 @@ import { LIMIT } from "../../json/values.ts";
 import { counted } from "../format_number.ts";
 import { printLines } from "../long_output.ts";
 import { keyOf } from "./sqlite/account_rows.ts";
-import { readLog } from "./sqlite/log.ts";
 import { openToRead } from "./sqlite/open.ts";
+import { operationOf, readLog, recordFormatter } from "./sqlite/read_log.ts";
 
 export const usage: Usage = {
   switches: ["answers"],
@@ -26,7 +26,7 @@ Example:
 `,
 };
 
-export async function run({ files: [path], options, switches }: Call): Promise<number> {
+export function run({ files: [path], options, switches }: Call): number {
   if (path === undefined) throw new Failure("the data file is missing; see authorize export --help");
   const { account } = options;
   const after = LIMIT.read(options.after);
@@ -37,9 +37,11 @@ export async function run({ files: [path], options, switches }: Call): Promise<n
   let isEmpty = true;
   let dropped = 0;
   function* lines(path: string): Generator<string> {
-    const query = { key: account && keyOf(account), after, isWhole: switches.has("answers") };
+    const query = { key: account && keyOf(account), after };
     try {
-      for (const line of readLog(openToRead(path), { ...query, onDropped: (count) => dropped += count })) {
+      const db = openToRead(path);
+      const format = switches.has("answers") ? recordFormatter(db) : operationOf;
+      for (const line of readLog(db, format, { ...query, onDropped: (count) => dropped += count })) {
         isEmpty = false;
         yield line;
       }
@@ -47,7 +49,7 @@ export async function run({ files: [path], options, switches }: Call): Promise<n
       throw new Failure(`cannot read ${path}: ${reasonOf(error)}`);
     }
   }
-  await printLines(lines(path));
+  printLines(lines(path));
 
   const which = (account ? ` of the account ${account}` : "") + (after ? ` after number ${after}` : "");
   if (isEmpty) warn(`the log has no record${which}`);

@@ -1,4 +1,4 @@
-import { isHeapFull } from "../../cli/heap.ts";
+import { isHeapFull } from "../../heap.ts";
 import { Ledger } from "../../ledger.ts";
 import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "./store.ts";
 

@@ -41,13 +41,14 @@ Example:
 export async function run(call: Call): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
-  const store = await storeFor(call);
+  checkOptions(call);
+  const inForce = await livePolicy(call.options.policy);
+  const store = await storeFor(call, inForce);
   // A server with a data file keeps write permission, for its disk probe and for a rescue copy.
   if (!call.options.data) keepOnly(["net", "env"]);
-  // An error's message could quote a request, so only its kind is logged.
-  const app = createApp(store, guard, (error) => warn(`a request failed with ${error.name}`));
+  const app = createApp(store, guard, inForce, warn);
   const { url, stopped } = listen(address, app, warn);
-  await print(`listening on ${url}\n`);
+  print(`listening on ${url}\n`);
   await stopped;
   await store.close?.().catch((error) => {
     throw new Failure(`${call.options.data} is incomplete: ${reasonOf(error)}`);
@@ -55,13 +56,16 @@ export async function run(call: Call): Promise<number> {
   return 0;
 }
 
-async function storeFor({ options }: Call): Promise<Store> {
+function checkOptions({ options }: Call): void {
   const { policy, data, cluster, timeout, "keep-log": keep } = options;
   if (timeout && !cluster) throw new Failure("--timeout goes only with --cluster");
   if (keep && !data) throw new Failure("--keep-log goes only with --data");
   if (cluster && data) throw new Failure("give --data or --cluster, not both: the accounts are in one place");
   if (cluster && policy) throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
-  const inForce = await livePolicy(policy);
+}
+
+function storeFor({ options }: Call, inForce: () => InForce): Store | Promise<Store> {
+  const { data, cluster, timeout, "keep-log": keep } = options;
   if (cluster) return clusterStore(cluster, timeout);
   return data ? fileStore(data, keep, inForce) : inMemory(inForce);
 }

@@ -46,12 +46,12 @@ export async function run(call: Call): Promise<number> {
   const rules = await loadRules(policy);
   const worker = createWorker(rules, keys, warn);
   const { url, stopped } = listen(address, { fetch: worker }, warn);
-  await print(`listening on ${url}\n`);
+  print(`listening on ${url}\n`);
   if (adminUrl) {
     await register(adminUrl, url).catch((error) => {
       throw new Failure(`cannot register at ${withoutPassword(adminUrl)}: ${reasonOf(error)}`);
     });
-    await print(`registered at ${withoutPassword(adminUrl)}\n`);
+    print(`registered at ${withoutPassword(adminUrl)}\n`);
   }
   await stopped;
   return 0;

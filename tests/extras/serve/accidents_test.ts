@@ -4,7 +4,7 @@ import { DatabaseSync } from "node:sqlite";
 import { eventually } from "../../../scripts/processes.ts";
 import { limitOf, opening, purchase, records, SERVE } from "../../support/data_file.ts";
 import { jsonLines } from "../../support/operations.ts";
-import { linesOf, PROGRAM, run, shell, start, withFiles } from "../../support/program.ts";
+import { fromSource, linesOf, PROGRAM, ROOT, run, shell, start, withFiles } from "../../support/program.ts";
 import { listening, withServer } from "../../support/server.ts";
 
 const traffic = (count) => jsonLines([opening("a"), ...Array.from({ length: count - 1 }, (_, n) => purchase("a", n))]);
@@ -43,6 +43,70 @@ for (const gone of ["cards.db", "cards.db-wal", "."]) {
         assertEquals(Object.keys(filesIn(cwd)).filter((name) => name.startsWith("rescued")).length, 1);
       }));
   }
+}
+
+const ACCIDENTS = {
+  "its -wal": (cwd) => Deno.truncateSync(`${cwd}/cards.db-wal`),
+  it: (cwd) => Deno.writeFileSync(`${cwd}/cards.db`, Deno.readFileSync(`${cwd}/backup.db`)),
+};
+const BACKUP = { "backup.db": Deno.readFileSync(`${ROOT}/testdata/stored/data-2.db`) };
+
+for (const [what, overwrite] of Object.entries(ACCIDENTS)) {
+  for (const noticer of ["an operation", "/health", "the stop"]) {
+    Deno.test(`when ${what} is overwritten, ${noticer} notices, and what is in memory is saved`, () =>
+      withRecords(900, async (server, cwd) => {
+        overwrite(cwd);
+        if (noticer === "/health") assertEquals((await server.get("/health")).status, 503);
+        if (noticer === "an operation") {
+          assertEquals((await server.post("/operations", purchase("a", 999))).status, 503);
+        }
+        const { code, logs } = await server.stop();
+        assertEquals([code, logs.includes(`incomplete: ${what} has been overwritten by another program`)], [2, true]);
+        if (what !== "it") return assertEquals(await recordsInCopyOf(logs.match(/answered is in (.*)/)[1]), 900);
+        const [, accounts, log] = logs.match(/in memory are in (.*), and the last 900 records in (.*)/);
+        assertEquals(limitOf({ text: Deno.readTextFileSync(accounts) }), 1e6 - 899);
+        assertEquals(Deno.readTextFileSync(log).match(/"transaction-id"/g).length, 899);
+        assertEquals(Deno.readFileSync(`${cwd}/cards.db`), BACKUP["backup.db"]);
+      }, BACKUP));
+  }
+}
+
+Deno.test("a -wal that was cut is refused, and a log that lacks records is not taken for a short one", () =>
+  withRecords(9, async (server, cwd) => {
+    const exported = async () => Object.values(await run(["export", "cards.db"], "", { cwd })).join(" ");
+    {
+      using reader = new DatabaseSync(`${cwd}/cards.db`, { readOnly: true });
+      reader.exec("begin; select count(*) from log");
+      await server.post("/transactions", purchase("a", 99));
+      await server.stop("SIGKILL");
+    }
+    const wal = Deno.readFileSync(`${cwd}/cards.db-wal`);
+    ACCIDENTS["its -wal"](cwd);
+    assertMatch(await exported(), /^2 .* its newest commits are gone from its -wal/);
+    Deno.writeFileSync(`${cwd}/cards.db-wal`, wal);
+    using db = new DatabaseSync(`${cwd}/cards.db`);
+    db.exec("delete from log where number = 5");
+    assertMatch(await exported(), /^2 .* it is damaged: records are missing/);
+  }));
+
+const AS_MAC = fromSource("--preload", "mac.js");
+const MAC = { "mac.js": 'Object.defineProperty(Deno, "build", { value: { ...Deno.build, os: "darwin" } });' };
+
+for (const accident of ["true", "mv cards.db other.db", "rm cards.db-lock"]) {
+  Deno.test(`with the lock of macOS, no second server starts after ${accident}`, () =>
+    withRecords(
+      9,
+      async (server, cwd) => {
+        await shell(accident, { cwd });
+        const args = ["serve", "--port", "0", "--data", accident.startsWith("mv") ? "other.db" : "cards.db"];
+        assertMatch((await run(args, "", { cwd }, AS_MAC)).stderr, /another server has it open/);
+        assertEquals((await server.get("/health")).status, accident === "true" ? 200 : 503);
+        await server.stop("SIGKILL");
+        if (!accident.startsWith("mv")) await (await listening(SERVE, { cwd }, AS_MAC)).stop();
+      },
+      MAC,
+      AS_MAC,
+    ));
 }
 
 Deno.test("a -wal whose file was moved aside stops the server from starting, and nothing is touched", () =>

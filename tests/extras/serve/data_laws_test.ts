@@ -6,13 +6,17 @@ import { createAccountCache } from "../../../src/extras/serve/sqlite/account_cac
 import { DataFile } from "../../../src/extras/serve/sqlite/data_file.ts";
 import { inFile } from "../../../src/extras/serve/sqlite/file_store.ts";
 import { formatOperation } from "../../../src/extras/serve/sqlite/format_operation.ts";
-import { logOf, readLog } from "../../../src/extras/serve/sqlite/log.ts";
+import { logOf } from "../../../src/extras/serve/sqlite/log.ts";
 import { openToServe } from "../../../src/extras/serve/sqlite/open.ts";
+import { operationOf, readLog, recordFormatter } from "../../../src/extras/serve/sqlite/read_log.ts";
 import { Unavailable } from "../../../src/extras/serve/store.ts";
-import { parseOperation, parsePolicy } from "../../../src/mod.ts";
+import { Ledger, parseOperation, parsePolicy } from "../../../src/mod.ts";
 import { forAll, PACES, policy, policyWithControls, streams } from "../../support/generators.ts";
 import { account, buy, DAY, parse, reversal, RULES } from "../../support/operations.ts";
 import { withFiles } from "../../support/program.ts";
+
+// A data file's own handle stays open until the process ends, since closing it would drop SQLite's locks.
+const test = (name, fn) => Deno.test(name, { sanitizeResources: false }, fn);
 
 function inputOf(given) {
   const text = typeof given === "string" ? given : JSON.stringify(given);
@@ -28,11 +32,16 @@ function withDatabase(rules, use) {
     const { db } = file;
     db.exec("pragma synchronous = off");
     const inForce = { rules, name: "test", text: "rules: []" };
-    await use(db, (warn = () => {}) => inFile(file, () => inForce, Infinity, warn), () => inMemory(() => inForce));
+    await use(
+      db,
+      (warn = () => {}) => inFile(file, () => inForce, Infinity, warn),
+      () => inMemory(() => inForce),
+      (work) => file.commit(work),
+    );
   });
 }
 
-Deno.test("a data file gives the answers of memory, and so does its log", () => {
+test("a data file gives the answers of memory, and so does its log", () => {
   const ids = fc.constantFrom([undefined], [7], ["only", undefined], [7, "7\0\ud800", undefined, "late"]);
   const stream = fc.tuple(fc.constantFrom(...Object.values(PACES)), ids)
     .chain(([pace, ids]) => streams({ pace, ids, length: 240, withControls: true }));
@@ -51,16 +60,16 @@ Deno.test("a data file gives the answers of memory, and so does its log", () => 
         assertEquals(textsOf(actual), textsOf(expected));
 
         const valid = textsOf(expected.filter(({ outcome }, n) => outcome !== "invalid" && !stream[n].inquiry));
-        assertEquals(textsOf(memory().decide([...readLog(db)].map(inputOf), true)), valid);
+        assertEquals(textsOf(memory().decide([...readLog(db, operationOf)].map(inputOf), true)), valid);
         assertEquals(
-          [...readLog(db, { isWhole: true })].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
+          [...readLog(db, recordFormatter(db))].map((line) => line.replace(/.*?"answer": (.*)\}/, "$1\n")),
           valid,
         );
       }),
   );
 });
 
-Deno.test("an operation writes only what it changed, and what is forgotten is deleted", () =>
+test("an operation writes only what it changed, and what is forgotten is deleted", () =>
   withDatabase(RULES, async (db, restart) => {
     const store = restart();
     const names = Array.from({ length: 1000 }, (_, n) => `Casino ${n}`);
@@ -77,20 +86,20 @@ Deno.test("an operation writes only what it changed, and what is forgotten is de
     assertEquals(number("count(*) from accounts"), 24 + 1);
   }));
 
-Deno.test("a damaged account fails alone, and its request leaves nothing behind", () =>
-  withDatabase(RULES, async (db, restart) => {
+test("a damaged account fails alone, and its request leaves nothing behind", () =>
+  withDatabase(RULES, async (db, restart, _memory, commit) => {
     await restart().decide([account(9, { id: "a" }), account(9, { id: "b" })].map(inputOf));
-    db.exec(`update accounts set json = 'secret' where account = '"b"'`);
+    commit(() => db.exec(`update accounts set json = 'secret' where account = '"b"'`));
     const store = restart();
     const [a, b] = ["a", "b"].map((id) => inputOf(buy(1, 0, { "account-id": id })));
     const [failed, passed] = await Promise.allSettled([store.decide([a, b]), store.decide([a])]);
     assertEquals(failed.reason.message, 'the account "b" cannot be read from the data file: it is damaged');
     assertThrows(() => store.lookUp("b"), Unavailable, "it is damaged");
     assertEquals([passed.value[0].outcome, passed.value[0].text], ["approved", restart().lookUp("a").text]);
-    assertEquals([...readLog(db, { isWhole: true })].map((line) => JSON.parse(line).number), [1, 2, 3]);
+    assertEquals([...readLog(db, recordFormatter(db))].map((line) => JSON.parse(line).number), [1, 2, 3]);
   }));
 
-Deno.test("what one account forgets, another keeps", () =>
+test("what one account forgets, another keeps", () =>
   withDatabase(RULES, async (_db, restart) => {
     const first = (id) => [account(99, { id }), buy(1, 0, { "account-id": id, "transaction-id": "t" })];
     const later = Array.from({ length: 32 }, (_, n) => buy(1, (40 + n) * DAY, { "account-id": "a" }));
@@ -99,51 +108,58 @@ Deno.test("what one account forgets, another keeps", () =>
     assertEquals(answers.map(({ violations }) => violations), [["transaction-not-found"], []]);
   }));
 
-Deno.test("dropping records takes the replaced deny lists, and no list in force or number", () =>
-  withDatabase(RULES, async (db, restart) => {
+test("dropping records takes the replaced deny lists, and no list in force or number", () =>
+  withDatabase(RULES, async (db, restart, _memory, commit) => {
     const lists = [account(9, { id: "a", "deny-list": ["A"] }), account(9, { id: "b", "deny-list": ["B"] })];
     await restart().decide([...lists, { "account-id": "a", "deny-list": ["$&"] }].map(inputOf));
-    logOf(db).dropSome(Infinity);
+    commit(() => logOf(db).dropSome(Infinity));
     assertEquals(db.prepare("select names from deny_lists order by since").all().map(({ names }) => names), [
       '["B"]',
       '["$&"]',
     ]);
     await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
-    const { number, answer } = JSON.parse([...readLog(db, { isWhole: true })].at(-1));
+    const { number, answer } = JSON.parse([...readLog(db, recordFormatter(db))].at(-1));
     assertEquals([number, answer.account["deny-list"]], [4, ["$&"]]);
   }));
 
-Deno.test("controls are stored once, and dropping records takes only those that were replaced", () =>
-  withDatabase(parsePolicy("rules: [{violation: deny-list, block: merchant}]"), async (db, restart) => {
-    const set = (list) => ({ update: { "account-id": "a", controls: { "deny-list": list } } });
-    const list = ['$& }, "violations": ', "B".repeat(1000)];
-    await restart().decide(
-      [account(9, { id: "a", "deny-list": ["C"] }), set(["A"]), set(null), set(list)].map(inputOf),
-    );
-    logOf(db).dropSome(Infinity);
-    await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
-    const { account: shown } = JSON.parse([...readLog(db, { isWhole: true })].at(-1)).answer;
-    assertEquals([shown["deny-list"], shown.controls], [["C"], { "deny-list": list }]);
-    assertEquals(db.prepare("select since from controls").all().map(({ since }) => since), [4]);
-    assertEquals(
-      db.prepare("select answer from log union select json from accounts").all().filter((row) =>
-        row.answer.includes("BBB")
-      ),
-      [],
-    );
-  }));
+test("controls are stored once, and dropping records takes only those that were replaced", () =>
+  withDatabase(
+    parsePolicy("rules: [{violation: deny-list, block: merchant}]"),
+    async (db, restart, _memory, commit) => {
+      const set = (list) => ({ update: { "account-id": "a", controls: { "deny-list": list } } });
+      const list = ['$& }, "violations": ', "B".repeat(1000)];
+      await restart().decide(
+        [account(9, { id: "a", "deny-list": ["C"] }), set(["A"]), set(null), set(list)].map(inputOf),
+      );
+      commit(() => logOf(db).dropSome(Infinity));
+      await restart().decide([inputOf(buy(1, 0, { "account-id": "a" }))]);
+      const { account: shown } = JSON.parse([...readLog(db, recordFormatter(db))].at(-1)).answer;
+      assertEquals([shown["deny-list"], shown.controls], [["C"], { "deny-list": list }]);
+      assertEquals(db.prepare("select since from control_values").all().map(({ since }) => since), [4]);
+      assertEquals(
+        db.prepare("select answer from log union select json from accounts").all().filter((row) =>
+          row.answer.includes("BBB")
+        ),
+        [],
+      );
+    },
+  ));
 
-Deno.test("a backlog of old records is dropped without a pause", () =>
-  withDatabase(RULES, async (db, restart) => {
+test("a backlog of old records is dropped without a pause", () =>
+  withDatabase(RULES, async (db, restart, _memory, commit) => {
     await restart().decide(Array(501).fill(inputOf(buy(1))));
-    assertEquals([logOf(db).dropSome(Infinity), logOf(db).dropSome(Infinity)], [true, false]);
+    assertEquals(commit(() => [logOf(db).dropSome(Infinity), logOf(db).dropSome(Infinity)]), [true, false]);
   }));
 
-Deno.test("after a failed commit, the next keeps the policy's text and ends the fault", () =>
-  withDatabase(RULES, async (db, restart) => {
+test("after a failed commit, the next keeps the policy's text and ends the fault", () =>
+  withDatabase(RULES, async (db, restart, _memory, commit) => {
     const said = [];
     const store = restart((text) => said.push(text));
-    db.exec(`create trigger full before insert on log when new.account = '"b"' begin select raise(abort, 'full'); end`);
+    commit(() =>
+      db.exec(
+        `create trigger full before insert on log when new.account = '"b"' begin select raise(abort, 'full'); end`,
+      )
+    );
     const [a, b] = ["a", "b"].map((id) => inputOf(account(9, { id })));
     await assertRejects(() => store.decide([a, b]), Unavailable, "full");
     await store.decide([a]);
@@ -151,23 +167,47 @@ Deno.test("after a failed commit, the next keeps the policy's text and ends the 
     assertEquals(said, ["the data file failed: full", "the data file works again"]);
   }));
 
-Deno.test("a commit waits for the disk", () =>
+test("a commit waits for the disk", () =>
   withFiles({}, (folder) => {
     using db = openToServe(`${folder}/data`).db;
     assertEquals(db.prepare("pragma synchronous").get().synchronous, 2);
   }));
 
-Deno.test("the cache keeps a bounded number of accounts, and those that were used last", () => {
-  const [cache, empty] = [createAccountCache(), { history: { size: 0 } }];
-  const keys = Array.from({ length: 100_000 }, (_, n) => String(n));
-  for (const key of keys) {
-    cache.set(key, empty);
-    if (key.endsWith("000")) cache.get("0");
-  }
-  assertEquals(["0", "1", "99999"].map((key) => !!cache.get(key)), [true, false, true]);
+test("the cache keeps the accounts that were used last, by what their approvals take", () => {
+  const keptOf = (fields) => {
+    const ledger = new Ledger([{ violation: "x", isBroken: () => false, fields: Object.keys(fields) }]);
+    for (const operation of [account(), ...Array(100).fill(buy(1, 0, fields))]) ledger.decide(parse(operation));
+    const cache = createAccountCache(1_000_000);
+    for (let n = 0; n < 100; n++) cache.set(String(n), ledger.account()).get("0");
+    assertEquals(["0", "1", "99"].map((key) => cache.has(key)), [true, false, true]);
+    return cache.size;
+  };
+  assert(keptOf({}) > 4 * keptOf({ note: "x".repeat(1000) }));
 });
 
-Deno.test("an operation is written as it is read, at the ends of time too", () => {
+test("a failed commit puts the accounts back as they were, without reading them again", () =>
+  withDatabase(RULES, async (db, restart, _memory, commit) => {
+    const store = restart();
+    await store.decide([inputOf(account(9, { id: "a" }))]);
+    commit(() => db.exec(`update accounts set json = 'unreadable'`));
+    commit(() =>
+      db.exec(`create trigger full before insert on log when new.number = 4 begin select raise(abort, 'full'); end`)
+    );
+    await assertRejects(() => store.decide([1, 2, 3].map((amount) => inputOf(buy(amount)))), Unavailable, "full");
+    assertEquals(JSON.parse(store.lookUp("a").text).account["available-limit"], 9);
+  }));
+
+test("changing one control writes only that control", () =>
+  withDatabase(
+    parsePolicy("rules: [{violation: list, block: merchant}, {violation: most, max-amount: 1, per-account: true}]"),
+    async (db, restart) => {
+      const controls = { list: Array.from({ length: 1000 }, (_, n) => `Casino ${n}`), most: 1 };
+      await restart().decide([account(9, { controls }), { update: { controls: { most: 2 } } }].map(inputOf));
+      assertEquals(db.prepare("select json from control_values where since = 2").all().map(({ json }) => json), ["2"]);
+    },
+  ));
+
+test("an operation is written as it is read, at the ends of time too", () => {
   const operations = [
     { account: { ActiveCard: true, available_limit: 1, id: 7, "deny-list": ["\u202eA"] } },
     ...["0000-01-01T00:00+23:59", "9999-12-31T23:59-23:59"].map((time) => buy(1, 0, { time, country: "076" })),

@@ -1,7 +1,9 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { eventually } from "../../../scripts/processes.ts";
+import { opening, purchase, SERVE } from "../../support/data_file.ts";
 import { CAPPED, large } from "../../support/heap.ts";
 import { account, buy, jsonLines } from "../../support/operations.ts";
+import { run, withFiles } from "../../support/program.ts";
 import { listening } from "../../support/server.ts";
 
 Deno.test("near the heap's end, a server refuses what would grow, keeps its accounts, and resumes with room", async () => {
@@ -37,3 +39,32 @@ Deno.test("near the heap's end, a server refuses what would grow, keeps its acco
     await server.stop();
   }
 });
+
+Deno.test("with a data file, accounts make way for each other, and one that fills the memory stops growing", () =>
+  withFiles({ p: "{fields: [note], rules: []}" }, async (cwd) => {
+    const server = await listening([...SERVE, "--policy", "p"], { cwd }, CAPPED);
+    try {
+      for (const id of ["a", "b"]) {
+        await server.post("/accounts", opening(id));
+        let count = 0, answer;
+        do {
+          const batch = Array.from({ length: 500 }, () => purchase(id, count++, { note: "x".repeat(1000) }));
+          answer = await server.post("/operations", jsonLines(batch));
+        } while (answer.status === 200 && count < 100_000);
+        assertMatch(answer.text, /memory is full/);
+      }
+      assertMatch((await server.post("/transactions", purchase("a", 0))).text, /replayed/);
+    } finally {
+      await server.stop();
+    }
+  }));
+
+Deno.test("a sweep that would outgrow the memory stops with the usual message", () =>
+  withFiles({ p: "rules: [{violation: cap, max-total: 5, within: 1d}]" }, async (cwd) => {
+    const cards = Array.from({ length: 10_000 }, (_, id) => [opening(id), purchase(id, 0)]).flat();
+    const limits = Array.from({ length: 20 }, (_, n) => n + 1);
+    const { code, stderr } = await run(["backtest", "--policy", "p", "--sweep", `cap=${limits}`], jsonLines(cards), {
+      cwd,
+    }, CAPPED);
+    assertEquals([code, /line \d+: memory is full/.test(stderr)], [2, true]);
+  }));

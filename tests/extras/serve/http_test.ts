@@ -243,16 +243,17 @@ Deno.test("a server that cannot start says why in one line", () =>
 Deno.test("metrics count decisions, and hold nothing from a request", () =>
   withAccount(async ({ get, post }) => {
     const secret = { merchant: "secret", "transaction-id": "secret" };
+    assertStringIncludes((await get("/metrics")).text, 'violations_total{violation="doubled-transaction"} 0');
     await post("/operations", jsonLines([buy(1, 0, secret), buy(1, 0, secret), buy(500), { secret }]));
     await get("/secret");
     const { text } = await get("/metrics");
-    assertEquals(text.match(/^authorize_\w+_(total|count).*/gm), [
+    assertEquals(text.match(/^authorize_\w+_(total|count).* [^0]\d*$/gm), [
       'authorize_decisions_total{outcome="approved"} 2',
       'authorize_decisions_total{outcome="declined"} 1',
       'authorize_decisions_total{outcome="replayed"} 1',
       'authorize_decisions_total{outcome="invalid"} 1',
-      'authorize_violations_total{violation="insufficient-limit"} 1',
       'authorize_violations_total{violation="invalid-operation"} 1',
+      'authorize_violations_total{violation="insufficient-limit"} 1',
       "authorize_request_duration_seconds_count 2",
     ]);
     assertStringIncludes(text, '_bucket{le="+Inf"} 2');
@@ -294,6 +295,7 @@ Deno.test("real answers and the examples agree with the OpenAPI document", () =>
       assertEquals([wrong.status, wrong.headers.get("allow")], [405, methods.get ? "GET, HEAD" : "POST"]);
       validate(components.schemas.Error, JSON.parse(wrong.text));
     }
+    assertEquals(Object.keys(paths["/operations"].post.requestBody.content), ["text/plain"]);
     check("/accounts/{id}", 404, await get("/accounts/nobody"));
     check("/accounts/{id}/allowances", 404, await get("/accounts/nobody/allowances"));
     check("/accounts/{id}/allowances", 400, await get("/accounts/a1/allowances?time=soon"));

@@ -13,9 +13,10 @@ Deno.test("a server that runs out of file descriptors keeps its accounts, and se
     await server.post("/accounts", account(5, { id: "a" }));
     const sockets = [];
     for (let n = 0; n < 300; n++) sockets.push(await connect(server).catch(() => {}));
+    assertMatch(await server.nextLog(), /out of file descriptors.*ulimit -n/);
     await Promise.all(sockets.map((socket) => socket?.close().catch(() => {})));
     const { text } = await eventually(() => raw(server, "GET /accounts/a HTTP/1.1\r\nHost: localhost"));
-    assertMatch(await server.nextLog(), /out of file descriptors/);
+    assertMatch(await server.nextLog(), /accepting connections again/);
     assertMatch(text, /"available-limit": 5/);
   } finally {
     assertEquals((await server.stop()).code, 0);

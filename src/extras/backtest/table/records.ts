@@ -16,12 +16,13 @@ export interface Row {
   readonly isBroken: boolean;
 }
 
-interface CsvParser {
-  parse(text: string): { data: string[][]; errors: { code: string; index: number }[] };
+interface Parsed {
+  readonly data: string[][];
+  readonly errors: { code: string; index: number }[];
 }
 
 export class Records {
-  readonly #parser: CsvParser;
+  readonly #delimiter: string;
   /** A quoted cell, with any blanks before it. Papa Parse would take those for the start of an unquoted one. */
   readonly #quotedCell: RegExp;
   /** The lines that may be part of an unfinished row, and the number of the first. */
@@ -29,7 +30,7 @@ export class Records {
   #line = 1;
 
   constructor(delimiter: string) {
-    this.#parser = new Papa.Parser({ delimiter, newline: "\n" });
+    this.#delimiter = delimiter;
     const mark = RegExp.escape(delimiter);
     this.#quotedCell = new RegExp(`(^|${mark}) *("[^"]*(?:""[^"]*)*(?:"(?= *(?:${mark}|$))|$))`, "g");
   }
@@ -51,6 +52,12 @@ export class Records {
     this.#waiting = lines.slice(at);
   }
 
+  #parse(text: string): Parsed {
+    // Most rows have no quotes, and splitting one takes less time than Papa Parse takes to set up.
+    if (text !== "" && !text.includes('"')) return { data: [text.split(this.#delimiter)], errors: [] };
+    return Papa.parse(text, { delimiter: this.#delimiter, newline: "\n" });
+  }
+
   #rowAt(
     lines: readonly string[],
     at: number,
@@ -58,17 +65,17 @@ export class Records {
     let text = "";
     for (let count = 1;; count++) {
       const line = lines[at + count - 1]!;
-      text = count === 1 ? line : `${text}\n${line}`;
+      text = count === 1 ? line.replace(/^\ufeff+/, "") : `${text}\n${line}`;
       if (text.length > MAX_CHARACTERS) throw new Refusal(`line ${this.#line}: ${TOO_LONG}`);
       const isEnd = at + count === lines.length || count === MAX_LINES;
       if (count > 1 && !isEnd && !line.includes('"')) continue;
 
       const tidy = text.includes(' "') ? text.replace(this.#quotedCell, "$1$2") : text;
-      const { data: [cells = []], errors: [error] } = this.#parser.parse(tidy.replace(/(?<=") +$/, ""));
+      const { data: [cells = []], errors: [error] } = this.#parse(tidy.replace(/(?<=") +$/, ""));
       if (!error) return { cells, count, isBroken: false };
       const isOpen = error.code === "MissingQuotes";
       if (isOpen && !isEnd) continue;
-      return { cells: this.#parser.parse(tidy.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
+      return { cells: this.#parse(tidy.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
     }
   }
 }

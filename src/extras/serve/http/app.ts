@@ -1,8 +1,9 @@
 import { type Context, Hono } from "hono";
+import { typoCheck } from "../../../cli/typos.ts";
 import type { Input } from "../../../input/splitter.ts";
 import { formatAnswer } from "../../../json/format_answer.ts";
 import { parseOperation } from "../../../json/parse_operation.ts";
-import { type Answer, type Store, Unavailable } from "../store.ts";
+import { type Answer, type InForce, type Store, Unavailable } from "../store.ts";
 import { answerBatch } from "./answer_batch.ts";
 import { discardBody, withBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
@@ -13,17 +14,20 @@ import { singleOperation } from "./single_operation.ts";
 
 type Handler = (c: Context) => Response | Promise<Response>;
 
-/** The routes over a store. `onFault` hears of errors that are not the client's. */
+/** The routes over a store. `warn` hears of likely typos, and of errors that are not the client's. */
 export function createApp(
   store: Store,
   guard: Guard,
-  onFault: (error: Error) => void,
+  inForce: () => InForce,
+  warn: (message: string) => void,
 ): Service {
   const metrics = new Metrics();
+  const checkTypos = typoCheck((message) => warn(`warning: ${message}`));
   let deciding = 0;
   let decidedMs = -Infinity;
 
   async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
+    inputs.forEach(checkTypos);
     deciding++;
     try {
       const answers = await store.decide(
@@ -88,7 +92,7 @@ export function createApp(
     [
       "GET",
       "/metrics",
-      async (c) => c.body(await metrics.text(), 200, { "content-type": "text/plain; version=0.0.4" }),
+      async (c) => c.body(await metrics.text(inForce().rules), 200, { "content-type": "text/plain; version=0.0.4" }),
     ],
     ["GET", "/openapi.json", () => json(JSON.stringify(OPENAPI, null, 2) + "\n")],
   ];
@@ -113,7 +117,8 @@ export function createApp(
     await discardBody(c.req.raw);
     if (error instanceof HttpError) return errorResponse(error);
     if (error instanceof Unavailable) return errorResponse(new HttpError(503, error.message));
-    onFault(error);
+    // An error's message could quote a request, so only its kind is logged.
+    warn(`a request failed with ${error.name}`);
     return errorResponse(new HttpError(500, "failed, with an unknown outcome"));
   });
   return { fetch: (request) => app.fetch(request), isBusy: () => deciding > 0 || performance.now() - decidedMs < 1000 };

@@ -20,6 +20,7 @@ export function listen({ hostname, port }: Address, service: Service, warn: (tex
   const host = hostname.includes(":") ? `[${hostname}]` : hostname;
   const stopped = Promise.withResolvers<void>();
   let isStopping = false;
+  let isOutOfFiles = false;
   let underWay = 0;
   let server: Deno.HttpServer<Deno.NetAddr>;
 
@@ -44,7 +45,7 @@ export function listen({ hostname, port }: Address, service: Service, warn: (tex
   function serve(): void {
     server = Deno.serve({ hostname, port, onListen() {} }, handle);
     port = server.addr.port;
-    server.finished.catch(() => {});
+    server.finished.catch(noticeOutOfFiles);
   }
 
   /**
@@ -55,10 +56,18 @@ export function listen({ hostname, port }: Address, service: Service, warn: (tex
     if (isStopping) return;
     try {
       serve();
-      warn("listening again after running out of file descriptors; see ulimit -n");
-    } catch {
-      // It is still listening, or has no descriptor to do so with yet.
+      // Closing the listener frees one descriptor, so this may pass while there is still none for a connection.
+      noticeOutOfFiles();
+    } catch (error) {
+      if (!(error instanceof Deno.errors.AddrInUse)) return noticeOutOfFiles();
+      if (isOutOfFiles) warn("accepting connections again");
+      isOutOfFiles = false;
     }
+  }
+
+  function noticeOutOfFiles(): void {
+    if (!isOutOfFiles) warn("out of file descriptors, so new connections are refused; raise ulimit -n");
+    isOutOfFiles = true;
   }
 
   function stop(): void {
@@ -80,6 +89,9 @@ export function listen({ hostname, port }: Address, service: Service, warn: (tex
   Deno.addSignalListener("SIGTERM", stop);
   // Log rotation often sends this. It would end a compiled program, and under `deno run` it opens a debugger,
   // just before or just after this listener runs.
-  Deno.addSignalListener("SIGUSR1", () => setTimeout(() => process.getBuiltinModule("node:inspector").close(), 10));
+  Deno.addSignalListener(
+    "SIGUSR1",
+    () => setTimeout(() => globalThis.process.getBuiltinModule("node:inspector").close(), 10),
+  );
   return { url: `http://${host}:${port}`, stopped: stopped.promise };
 }

@@ -1,4 +1,6 @@
-import { Counter, Histogram, Registry } from "prom-client";
+import { Counter, Histogram, Registry } from "@prometheus-io/client";
+import { VIOLATIONS } from "../../../core/decision.ts";
+import type { Rule } from "../../../core/rule.ts";
 import type { Answer } from "../store.ts";
 
 const BUCKET_SECONDS = [0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10];
@@ -30,11 +32,14 @@ export class Metrics {
     this.#latency.observe(seconds);
   }
 
-  text(): Promise<string> {
+  /** A counter starts at 0, since Prometheus would not see the rise to its first value. */
+  text(rules: readonly Rule[]): Promise<string> {
+    for (const violation of VIOLATIONS) this.#violations.inc({ violation }, 0);
+    for (const { violation, shadow } of rules) (shadow ? this.#shadows : this.#violations).inc({ violation }, 0);
     return this.#registry.metrics();
   }
 
-  #counter(name: string, help: string, label: string): Counter {
+  #counter(name: string, help: string, label: string): Counter<string> {
     return new Counter({ name, help, labelNames: [label], registers: [this.#registry] });
   }
 }

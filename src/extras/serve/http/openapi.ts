@@ -71,8 +71,8 @@ const charged = { account: { ...account, "available-limit": 80 }, violations: []
 const inquired = { ...created, allowances: [{ violation: "high-frequency-small-interval", limit: 3, left: 3 }] };
 const refused = (violation: string, error: string): object =>
   json("Answer", { account: {}, violations: [violation], error });
-const lines = (description: string, example: object): object =>
-  content("application/x-ndjson", { ...string, description }, JSON.stringify(example) + "\n");
+const lines = (type: string, description: string, example: object): object =>
+  content(type, { ...string, description }, JSON.stringify(example) + "\n");
 
 const explain = { name: "explain", in: "query", description: "Adds reasons.", schema: boolean };
 const key = {
@@ -148,8 +148,9 @@ export const OPENAPI = {
       "decideOperations",
       "Decide any operations, in order",
       [explain],
-      lines("Operations, as a file would hold them: updates of controls and inquiries too.", { account }),
-      lines("One Answer a line.", created),
+      // Generated clients would put a text in quotes if its type had "json" in it.
+      lines("text/plain", "Operations, as a file would hold them: updates of controls and inquiries too.", { account }),
+      lines("application/x-ndjson", "One Answer a line.", created),
     ),
     "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), notFound, {
       parameters: [idInPath],

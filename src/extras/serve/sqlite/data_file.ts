@@ -1,35 +1,61 @@
-// A data file that a server has open. SQLite would go on writing to one that has been removed, and keeps the newest
-// commits in a second file, the write-ahead log. This watches both, so that neither loses an answered operation.
-import { basename, dirname, join } from "node:path";
-import { backup, type DatabaseSync } from "node:sqlite";
+// A data file that a server has open. SQLite keeps the newest commits in a second file, the write-ahead log. This
+// watches both, and copies the log into the file, so that no accident loses an answered operation in silence.
+import type { DatabaseSync } from "node:sqlite";
 import { statOf } from "../stat.ts";
 import type { Opened } from "./open.ts";
+import { type Memory, type Rescue, rescue } from "./rescue.ts";
+import { type Fault, Watch } from "./watch.ts";
 
-const WATCH_EVERY_MS = 2000;
+const CHECKPOINT_EVERY_MS = 2000;
+/** The log is cut back to this size whenever it starts anew, so a larger one is due for a checkpoint. */
+const MAX_WAL_BYTES = 32 * 1024 * 1024;
 /** About what a commit of many operations needs. */
 const ROOM = new Uint8Array(256 * 1024);
 
 export class DataFile {
   readonly db: DatabaseSync;
+  memory: Memory = { lastNumber: () => 0, accounts: () => [] };
   readonly #path: string;
   readonly #warn: (text: string) => void;
-  readonly #inodes: ReadonlyMap<string, number | null | undefined>;
-  readonly #timer = setInterval(() => this.#watch(), WATCH_EVERY_MS);
-  /** While the file is not in its place: the path of the copy that was saved, or nothing if that failed. */
-  #rescue: Promise<string | undefined> | undefined;
+  readonly #watch: Watch;
+  readonly #timer = setInterval(() => this.#checkpoint("passive"), CHECKPOINT_EVERY_MS);
+  /** What has been saved, while there is a fault. */
+  #rescue: Promise<Rescue> | undefined;
 
   constructor({ db, path }: Opened, warn: (text: string) => void) {
     this.db = db;
     this.#path = path;
     this.#warn = warn;
-    this.#inodes = new Map([path, `${path}-wal`].map((each) => [each, statOf(each)?.ino]));
+    db.exec(`pragma wal_autocheckpoint = 0; pragma journal_size_limit = ${MAX_WAL_BYTES}`);
+    this.#watch = new Watch(path);
     Deno.unrefTimer(this.#timer);
   }
 
-  /** Throws if a commit now could be lost. */
-  checkPlace(): void {
-    const fault = this.#noticeMove();
-    if (fault) throw new Error(fault);
+  /** Does some work in a transaction. Throws if that fails, or if another program may have undone it. */
+  commit<T>(work: () => T): T {
+    // SQLite's own checkpoints are off, since the file may change only when the watch expects it.
+    if (this.#watch.walBytes > MAX_WAL_BYTES) this.#checkpoint("passive");
+    const before = this.#noticeFault();
+    if (before) throw new Error(before.message);
+    let result: T;
+    try {
+      this.db.exec("begin immediate");
+      result = work();
+      this.db.exec("commit");
+    } catch (error) {
+      if (this.db.isTransaction) this.db.exec("rollback");
+      this.#noticeFault("-wal");
+      throw error;
+    }
+    const after = this.#noticeFault("-wal");
+    if (after?.overwritten !== undefined) throw new Error(after.message);
+    return result;
+  }
+
+  /** Throws if what is read from the file could be another program's. */
+  checkIsOurs(): void {
+    const fault = this.db.isTransaction ? undefined : this.#noticeFault();
+    if (fault?.overwritten !== undefined) throw new Error(fault.message);
   }
 
   /** Throws if the disk is full. SQLite may not notice for a while, since it writes over its old log. */
@@ -48,13 +74,16 @@ export class DataFile {
   /** Throws unless the file alone now holds every commit. */
   async close(): Promise<void> {
     clearInterval(this.#timer);
-    const fault = this.#noticeMove();
+    const cause = this.#checkpoint("full");
+    const fault = this.#noticeFault();
     if (fault) {
-      // The database is left open, since closing it could delete the log of another file that has taken its name.
-      const copy = await this.#rescue ?? await this.#saveCopy();
-      throw new Error(`${fault}; ${copy ? `all that was answered is in ${copy}` : "its newest commits may be lost"}`);
+      // The database is left open, since closing it could write to another file that has taken its place.
+      let saved = await this.#rescue!;
+      if ("loss" in saved && fault.overwritten === undefined) saved = await this.#save(fault);
+      throw new Error(
+        `${fault.message}; ${"copy" in saved ? `all that was answered is in ${saved.copy}` : saved.loss}`,
+      );
     }
-    const cause = this.#checkpoint("truncate");
     if (cause) throw new Error(`${cause}, so its newest commits are only in ${this.#path}-wal; keep the two together`);
     try {
       // At rest it is one plain file, which can be read where nothing may be written.
@@ -63,48 +92,42 @@ export class DataFile {
       // A reader has it open, or the disk is full. It is whole all the same.
     }
     this.db.close();
+    this.#watch.close();
   }
 
-  #watch(): void {
-    this.#noticeMove();
-    this.#checkpoint("passive");
-  }
-
-  /** Says what has been moved or removed, if anything, and then saves a copy once. */
-  #noticeMove(): string | undefined {
-    const [gone] = this.#inodes.entries().find(([path, inode]) => statOf(path)?.ino !== inode) ?? [];
-    if (gone) {
-      this.#rescue ??= this.#saveCopy();
-      return `${gone === this.#path ? "it" : "its -wal"} has been moved or removed`;
+  /** Says what is wrong with the files, if anything, and then saves what it can, once. */
+  #noticeFault(written?: "" | "-wal"): Fault | undefined {
+    const fault = this.#watch.findFault(written);
+    if (fault) this.#rescue ??= this.#save(fault);
+    else if (this.#rescue) {
+      this.#rescue.then((saved) =>
+        "copy" in saved && this.#warn(`the data file is back, so ${saved.copy} is not needed`)
+      );
+      this.#rescue = undefined;
     }
-    this.#rescue?.then((copy) => copy && this.#warn(`the data file is back, so ${copy} is not needed`));
-    this.#rescue = undefined;
+    return fault;
   }
 
-  async #saveCopy(): Promise<string | undefined> {
-    const folder = dirname(this.#path);
-    const copy = join(folder, `rescued-${new Date().toISOString().replace(/[-:.]/g, "")}-${basename(this.#path)}`);
-    const start = `${this.#path} or its -wal has been moved or removed`;
-    try {
-      Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
-      Deno.writeTextFileSync(copy, "", { createNew: true, mode: 0o600 });
-      await backup(this.db, copy);
-      this.#warn(`${start}; saved all that was answered as ${copy}`);
-      return copy;
-    } catch (error) {
-      this.#warn(`${start}, and no copy could be saved: ${(error as Error).message}; make room before you stop`);
-      // A part of a copy must not pass for a whole one.
-      await Deno.remove(copy).catch(() => {});
-    }
+  async #save(fault: Fault): Promise<Rescue> {
+    // The store may first have to undo a commit in its memory.
+    await Promise.resolve();
+    const saved = await rescue({ db: this.db, path: this.#path }, fault, this.memory);
+    const outcome = "copy" in saved ? `saved all that was answered as ${saved.copy}` : saved.loss;
+    this.#warn(`${this.#path} failed: ${fault.message}; ${outcome}`);
+    return saved;
   }
 
   /** Copies the commits from the log into the file. Gives the cause if any are left. */
-  #checkpoint(mode: "passive" | "truncate"): string | undefined {
+  #checkpoint(mode: "passive" | "full"): string | undefined {
+    const fault = this.#noticeFault();
+    if (fault) return fault.message;
     try {
       const { log, checkpointed } = this.db.prepare(`pragma wal_checkpoint(${mode})`).get()!;
       return log === checkpointed && log !== -1 ? undefined : "another program is still reading it";
     } catch (error) {
       return (error as Error).message;
+    } finally {
+      this.#noticeFault("");
     }
   }
 }

@@ -1,3 +1,4 @@
+import { reasonOf } from "../../../cli/failure.ts";
 import type { Account } from "../../../core/account.ts";
 import { admit } from "../../../core/admit.ts";
 import { authorize } from "../../../core/authorize.ts";
@@ -5,7 +6,7 @@ import type { Result } from "../../../core/decision.ts";
 import type { Invalid, Operation } from "../../../core/operation.ts";
 import { defaultAccountId } from "../../../ledger.ts";
 import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
-import { createAccountCache } from "./account_cache.ts";
+import { accountBytes, cacheBytes, createAccountCache } from "./account_cache.ts";
 import { accountRows, keyOf } from "./account_rows.ts";
 import { DataFile } from "./data_file.ts";
 import { groupedCommits } from "./group_commit.ts";
@@ -15,9 +16,6 @@ import { openToServe } from "./open.ts";
 const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
 const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
-
-/** One account cannot be read. The other accounts are not affected. */
-class Damaged extends Unavailable {}
 
 /** Opens the store in a data file. It logs the policy in force, and warns if the last decision used another. */
 export function openStore(path: string, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
@@ -34,17 +32,20 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
   const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), createAccountCache()];
   const putPolicy = db.prepare("insert or replace into policies values (?, ?)");
-  const uncommitted: string[] = [];
+  /** For each record of the transaction under way, its account as it was before. */
+  const uncommitted: { key: string; old: Account | undefined }[] = [];
   let lastNumber = log.lastNumber();
   let storedPolicy: InForce | undefined;
   let isFailing = false;
+  file.memory = { lastNumber: () => lastNumber, accounts: () => cache.values().map((one) => answerToLookUp(one).text) };
 
-  const commit = groupedCommits(db, () => file.checkPlace(), (isCommitted) => {
-    const keys = uncommitted.splice(0);
-    if (isCommitted && keys.length > 0) recover();
+  const commit = groupedCommits(file, (isCommitted) => {
+    const records = uncommitted.splice(0);
+    if (isCommitted && records.length > 0) recover();
     if (isCommitted) return;
-    for (const key of keys) cache.delete(key);
-    lastNumber -= keys.length;
+    // Setting `undefined` deletes a key.
+    for (const { key, old } of records.reverse()) cache.set(key, old);
+    lastNumber -= records.length;
     storedPolicy = undefined;
   });
 
@@ -57,7 +58,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     try {
       return await commit(work);
     } catch (error) {
-      if (error instanceof Damaged) throw error;
+      if (error instanceof Unavailable) throw error;
       const { message } = error as Error;
       if (!isFailing) warn(`the data file failed: ${message}`);
       isFailing = true;
@@ -67,14 +68,14 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
 
   function read(key: string): Account | undefined {
     try {
+      file.checkIsOurs();
       return rows.read(key);
     } catch (error) {
-      // Only SQLite's own messages are passed on, since others could quote the account.
-      const isOfSqlite = Reflect.get(Object(error), "code") === "ERR_SQLITE_ERROR";
-      const cause = isOfSqlite ? (error as Error).message : "it is damaged";
+      // These come from what was stored, and their messages could quote it.
+      const cause = error instanceof SyntaxError || error instanceof TypeError ? "it is damaged" : reasonOf(error);
       const message = `the account ${key || "with no id"} cannot be read from the data file: ${cause}`;
       warn(message);
-      throw new Damaged(message);
+      throw new Unavailable(message);
     }
   }
 
@@ -98,13 +99,17 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     const old = accountAt(key);
     const decision = authorize(old, operation, policy.rules, explain);
     if (operation.kind === "inquiry") return decision;
-    uncommitted.push(key);
+    const { account } = decision;
+    if (account && account.history.size > (old?.history.size ?? 0) && accountBytes(account) > cacheBytes()) {
+      throw new Unavailable(`the server's memory is full: it keeps the account ${key}, but can add nothing to it`);
+    }
+    uncommitted.push({ key, old });
     log.add(++lastNumber, { receivedMs, policy: policy.name, key, operation, decision });
     if (storedPolicy !== policy) putPolicy.run(policy.name, policy.text);
     storedPolicy = policy;
-    if (decision.account && decision.account !== old) {
-      rows.write(key, decision.account, old, lastNumber);
-      cache.set(key, decision.account);
+    if (account && account !== old) {
+      rows.write(key, account, old, lastNumber);
+      cache.set(key, account);
     }
     return decision;
   }

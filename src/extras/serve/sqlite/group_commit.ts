@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers";
-import type { DatabaseSync } from "node:sqlite";
+import type { DataFile } from "./data_file.ts";
 
 /** Does some work in a transaction, and gives its result once that is on disk. The work may be done again. */
 export type Commit = <T>(work: () => T) => Promise<T>;
@@ -10,21 +10,17 @@ interface Job extends PromiseWithResolvers<unknown> {
 
 /**
  * Work that arrives together shares a transaction. Each begins and ends within one turn of the event loop, so nothing
- * else can see a change that is not on disk. `check` may throw to stop one, and `onEnd` hears whether it was committed.
+ * else can see a change that is not on disk. `onEnd` hears whether it was committed.
  */
-export function groupedCommits(db: DatabaseSync, check: () => void, onEnd: (isCommitted: boolean) => void): Commit {
+export function groupedCommits(file: Pick<DataFile, "commit">, onEnd: (isCommitted: boolean) => void): Commit {
   const waiting: Job[] = [];
 
   function run(jobs: readonly Job[]): void {
     try {
-      check();
-      db.exec("begin immediate");
-      const results = jobs.map(({ work }) => work());
-      db.exec("commit");
+      const results = file.commit(() => jobs.map(({ work }) => work()));
       onEnd(true);
       jobs.forEach(({ resolve }, index) => resolve(results[index]));
     } catch (error) {
-      if (db.isTransaction) db.exec("rollback");
       onEnd(false);
       // One damaged account, or one batch that is too large for the disk, must not fail the others.
       const mayPassAlone = jobs.length > 1 && !/locked/.test(String(error));

@@ -2,17 +2,16 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { Decision } from "../../../core/decision.ts";
 import type { Operation } from "../../../core/operation.ts";
-import { formatAnswer, formatList } from "../../../json/format_answer.ts";
+import { formatAnswer } from "../../../json/format_answer.ts";
 import { DENY_LIST } from "../../../json/values.ts";
 import { formatOperation } from "./format_operation.ts";
-import { shortenTexts } from "./shorten_texts.ts";
 
-/** Records are read and dropped so many at a time, so that neither holds up a server. */
+/** Records are dropped so many at a time, so as not to hold up a server. */
 const STEP = 500;
 /** Deny lists and controls have their own tables. A logged answer has this empty list instead, and no controls. */
 const NO_LIST = DENY_LIST.read([]);
 
-const LAST_NUMBER = "max(up_to, coalesce((select max(number) from log), 0))";
+export const LAST_NUMBER = "max(up_to, coalesce((select max(number) from log), 0))";
 
 export interface Decided {
   readonly receivedMs: number;
@@ -31,14 +30,16 @@ export interface Log {
 
 export function logOf(db: DatabaseSync): Log {
   const getLast = db.prepare(`select ${LAST_NUMBER} as last from dropped`);
-  const put = db.prepare("insert into log values (?, ?, ?, ?, ?, ?, ?)");
+  const put = db.prepare(
+    "insert into log (number, received, policy, account, creates, operation, answer) values (?, ?, ?, ?, ?, ?, ?)",
+  );
   const getOldest = db.prepare(`
     select number, received from log where number > (select up_to from dropped) order by number limit ${STEP}
   `);
   const drops = [
     "delete from log where number > (select up_to from dropped) and number <= ? and not creates",
     "delete from deny_lists where until <= ?",
-    "delete from controls where until <= ?",
+    "delete from control_values where until <= ?",
     "update dropped set up_to = ?",
   ].map((sql) => db.prepare(sql));
 
@@ -73,58 +74,4 @@ export function lastPolicy(db: DatabaseSync): string | undefined {
       (select name from policies order by rowid desc limit 1)
     ) as name
   `).get()!.name as string ?? undefined;
-}
-
-export interface Query {
-  /** The key of one account. */
-  readonly key?: string;
-  /** The number of the last record that is not wanted. Without it, the log is read from wherever it now starts. */
-  readonly after?: number;
-  /** Whole records, and not only their operations. */
-  readonly isWhole?: boolean;
-  /** Hears how many of the records that it was to read have been dropped, of any account. */
-  readonly onDropped?: (count: number) => void;
-}
-
-/** The records that there are now, in order, as lines of JSON. */
-export function* readLog(db: DatabaseSync, { key, after, isWhole, onDropped }: Query = {}): Generator<string> {
-  const { last, up_to } = db.prepare(`select ${LAST_NUMBER} as last, up_to from dropped`).get()!;
-  const getNext = db.prepare(`
-    select *, (
-      select names from deny_lists where ?4 and account = log.account and since <= number order by since desc limit 1
-    ) as names, (
-      select json from controls where ?4 and account = log.account and since <= number order by since desc limit 1
-    ) as controls
-    from log where number > ?1 and number <= ?2 and account = coalesce(?3, account) order by number limit ${STEP}
-  `);
-  // Numbers have no gaps, except where records were dropped.
-  const getDropped = db.prepare(`
-    select max(0, min(up_to, ?2) - ?1) - (select count(*) from log where number > ?1 and number <= min(up_to, ?2)) as count
-    from dropped
-  `);
-  for (let from = after ?? 0; from < Number(last);) {
-    // Both queries must see the same moment. Between steps no transaction is open, which would hold up checkpoints.
-    db.exec("begin");
-    const rows = getNext.all(from, last!, key ?? null, Number(!!isWhole)) as unknown as Row[];
-    const to = rows[STEP - 1]?.number ?? Number(last);
-    const dropped = Number(getDropped.get(Math.max(from, after ?? Number(up_to)), to)!.count);
-    db.exec("commit");
-    if (dropped > 0) onDropped?.(dropped);
-    for (const row of rows) yield isWhole ? formatRecord(row) : shortenTexts(row.operation);
-    from = to;
-  }
-}
-
-interface Row
-  extends Record<"number" | "received" | "creates", number>, Record<"policy" | "operation" | "answer", string> {
-  readonly names: string | null;
-  readonly controls: string | null;
-}
-
-function formatRecord({ number, received, policy, creates, operation, answer, names, controls }: Row): string {
-  let whole = answer;
-  if (names && !creates) whole = whole.replace(/(?<=ist": )\[\]/, () => formatList(JSON.parse(names)));
-  if (controls && !creates) whole = whole.replace(/(?=\}, "violations": )/, () => `, "controls": ${controls}`);
-  const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
-  return `{${start}, "operation": ${shortenTexts(operation)}, "answer": ${whole}}`;
 }

@@ -2,8 +2,8 @@
 import { dirname, resolve } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { statOf } from "../stat.ts";
-import { APPLICATION_ID, checkFormat, CONTROLS_TABLE, FORMAT, migrationFrom } from "./schema.ts";
-import { isCutShort } from "./truncation.ts";
+import { APPLICATION_ID, checkFormat, FORMAT, migrationFrom, standInFor } from "./schema.ts";
+import { isCutShort, isWalCutShort } from "./truncation.ts";
 
 const BUSY_MS = 2000;
 
@@ -25,11 +25,10 @@ export function openToServe(given: string, warn: (text: string) => void): Opened
         "put the file back, or move the -wal to where the file is now",
     );
   }
-  const { path, file } = openChecked(given, { read: true, write: true, create: true, mode: 0o600 });
+  const { path, file, isInWalMode } = openChecked(given, { read: true, write: true, create: true, mode: 0o600 });
   // Only on Linux does this kind of lock leave SQLite's own alone. It lasts until the process ends, however it does.
-  const lock = Deno.build.os === "linux" ? file : Deno.openSync(`${path}-lock`, { write: true, create: true });
-  if (!lock.tryLockSync(true)) throw new Error("another server has it open");
-  openFiles.push(lock);
+  const isLocked = Deno.build.os === "linux" ? file.tryLockSync(true) : tryLockBeside(path, isInWalMode);
+  if (!isLocked) throw new Error("another server has it open");
   if (file.statSync().mode! & 0o077) Deno.chmodSync(path, 0o600);
 
   const db = new DatabaseSync(path);
@@ -47,9 +46,27 @@ export function openToRead(given: string): DatabaseSync {
   const db = new DatabaseSync(path, { readOnly: true });
   db.exec(`pragma busy_timeout = ${BUSY_MS}`);
   checkFormat(formatOf(db));
-  // A reader must not migrate the file, so an empty table in memory stands in for the one that format 1 lacks.
-  if (formatOf(db) === 1) db.exec(`pragma temp_store = memory; create temp table ${CONTROLS_TABLE}`);
+  db.exec(standInFor(formatOf(db)));
   return db;
+}
+
+/**
+ * A lock file does not follow a file that is renamed, and can be deleted. So a file that may be in use, and lacks its
+ * companions, is also asked whether anyone has it open.
+ */
+function tryLockBeside(path: string, isInWalMode: boolean): boolean {
+  if (isInWalMode && !(statOf(`${path}-lock`) && statOf(`${path}-wal`))) {
+    using db = new DatabaseSync(path);
+    try {
+      db.exec("pragma locking_mode = exclusive; begin exclusive; commit");
+    } catch (error) {
+      if (/database is locked/.test(String(error))) return false;
+      throw error;
+    }
+  }
+  const lock = Deno.openSync(`${path}-lock`, { write: true, create: true, mode: 0o600 });
+  openFiles.push(lock);
+  return lock.tryLockSync(true);
 }
 
 /** Gives false if another program has the file locked. Until the write-ahead log is on, even a reader locks it. */
@@ -59,7 +76,6 @@ function tryToSetUp(db: DatabaseSync): boolean {
     checkFormat(formatOf(db));
     if (formatOf(db) < FORMAT) db.exec(migrationFrom(formatOf(db)));
     db.exec("pragma journal_mode = wal; pragma synchronous = full; pragma fullfsync = on");
-    db.exec(`pragma wal_autocheckpoint = 8000; pragma journal_size_limit = ${64 * 1024 * 1024}`);
     db.exec("pragma cache_size = -16000; begin immediate; commit");
     return true;
   } catch (error) {
@@ -70,7 +86,10 @@ function tryToSetUp(db: DatabaseSync): boolean {
 }
 
 /** Reads the header itself, since SQLite may write to a file that it only opens. */
-function openChecked(given: string, options: Deno.OpenOptions): { path: string; file: Deno.FsFile } {
+function openChecked(
+  given: string,
+  options: Deno.OpenOptions,
+): { path: string; file: Deno.FsFile; isInWalMode: boolean } {
   if (statOf(given)?.isFile === false) throw new Error("it is not a regular file");
   const file = Deno.openSync(given, options);
   openFiles.push(file);
@@ -83,8 +102,13 @@ function openChecked(given: string, options: Deno.OpenOptions): { path: string; 
     if (!isSqlite || header.getInt32(68) !== APPLICATION_ID) throw new Error("it is not an authorize data file");
     checkFormat(header.getInt32(60));
     if (isCutShort(path, header)) throw new Error("it has been cut short, as by a failed copy; use a whole one");
+    if (isWalCutShort(path)) {
+      throw new Error(
+        `its newest commits are gone from its -wal; restore a copy, or delete ${path}-shm to do without them`,
+      );
+    }
   }
-  return { path, file };
+  return { path, file, isInWalMode: bytes[18] === 2 };
 }
 
 /** The header in the file may be older than the one in its write-ahead log. */

@@ -1,6 +1,6 @@
 // The format of a data file. Every format that was released must go on opening: see testdata/stored/.
 
-export const FORMAT = 2;
+export const FORMAT = 3;
 /** "Auth", in the place that SQLite's header has for a program's mark. */
 export const APPLICATION_ID = 0x41757468;
 
@@ -27,18 +27,59 @@ const FORMAT_1 = `
   pragma application_id = ${APPLICATION_ID};
 `;
 
-/** All of an account's controls, kept as its deny lists are. `json` is null once the last has been removed. */
-export const CONTROLS_TABLE =
-  "controls (account text, since integer, until integer, json text, primary key (account, since))";
-
+// All of an account's controls in one row, kept as its deny lists are. `json` is null once the last has been removed.
 const FORMAT_2 = `
-  create table ${CONTROLS_TABLE};
+  create table controls (account text, since integer, until integer, json text, primary key (account, since));
   create index replaced_controls on controls (until) where until is not null;
 `;
 
+/** A row for each control, which is in force from the record that set it until the one that changed it. */
+const controlValues = (schema: "main" | "temp"): string => `
+  create table ${schema}.control_values (
+    account text, since integer, name text, until integer, json text not null, primary key (account, since, name)
+  );
+  create index ${schema}.ended_controls on control_values (account, until, name);
+`;
+const FROM_CONTROLS = `
+  insert into control_values
+    select account, since, json_quote(key), until, controls.json -> fullkey from controls, json_each(controls.json);
+`;
+
+const FORMAT_3 = `
+  ${controlValues("main")}
+  ${FROM_CONTROLS}
+  drop table controls;
+  create index replaced_controls on control_values (until) where until is not null;
+
+  -- A merchant here is as it was sent. An entry keeps it for the records of its settlements.
+  alter table accounts add merchant text;
+  alter table log add merchant text;
+  alter table log add card text;
+  alter table log add declined integer not null default 0;
+  -- What the operation did to the limit, and the reasons that its answer left out. Older records have neither.
+  alter table log add change integer;
+  alter table log add reasons text;
+  update log set declined = 1 where json_array_length(answer, '$.violations') > 0;
+  update log set card = coalesce(operation -> '$.transaction.cardid', operation -> '$.settlement.cardid')
+    where operation like '%"cardid"%';
+  create index log_by_account on log (account);
+  create index declines_by_account on log (account) where declined;
+  create index log_by_card on log (account, card) where card is not null;
+  create index declines_by_card on log (account, card) where card is not null and declined;
+`;
+
+/** A reader must not migrate a file, so it gets the controls of an older one as a table in memory. */
+export function standInFor(format: number): string {
+  return format === FORMAT
+    ? ""
+    : `pragma temp_store = memory; ${controlValues("temp")} ${format === 2 ? FROM_CONTROLS : ""}`;
+}
+
 /** Gives the statements that bring a file from one format to the current one. An empty file is in format 0. */
 export function migrationFrom(format: number): string {
-  return `begin immediate; ${[FORMAT_1, FORMAT_2].slice(format).join("")} pragma user_version = ${FORMAT}; commit`;
+  return `begin immediate; ${
+    [FORMAT_1, FORMAT_2, FORMAT_3].slice(format).join("")
+  } pragma user_version = ${FORMAT}; commit`;
 }
 
 export function checkFormat(format: number): void {

@@ -20,6 +20,22 @@ export function isCutShort(path: string, header: DataView): boolean {
   return false;
 }
 
+/** Whether the -wal lacks frames that its index, the -shm, counts and that have not been copied into the file. */
+export function isWalCutShort(path: string): boolean {
+  // The index is read again afterwards, since a server may have finished its checkpoint meanwhile.
+  const size = (): number => statOf(`${path}-wal`)?.size ?? 0;
+  return walBytesNeeded(path) > size() && size() < walBytesNeeded(path);
+}
+
+/** The offsets here are from https://sqlite.org/walformat.html. */
+function walBytesNeeded(path: string): number {
+  if ((statOf(`${path}-shm`)?.size ?? 0) < 100) return 0;
+  const { buffer } = Deno.readFileSync(`${path}-shm`);
+  const { 4: frames = 0, 24: copied = 0 } = new Uint32Array(buffer, 0, 25);
+  const [pageBytes = 0] = new Uint16Array(buffer, 14, 1);
+  return frames > copied ? WAL_HEADER_BYTES + frames * (FRAME_HEADER_BYTES + pageBytes) : 0;
+}
+
 function pagesInWal(path: string, pageBytes: number): Set<number> {
   const pages = new Set<number>();
   if (!statOf(path)?.size) return pages;

@@ -1,0 +1,90 @@
+// Reads the records of the log, and puts each together from its parts.
+import type { DatabaseSync } from "node:sqlite";
+import { isObject, parseJson, RoundedNumber } from "../../../json/parse_json.ts";
+import { quote } from "../../../json/quote.ts";
+import { LAST_NUMBER } from "./log.ts";
+import { type Settings, settingsReader } from "./setting_rows.ts";
+import { shortenTexts } from "./shorten_texts.ts";
+
+/** Few enough that their answers fit in memory, even with the longest lists. */
+const READ_STEP = 100;
+
+/** A record as it is stored. Its answer lacks the account's deny list and controls, unless it created the account. */
+export interface Row
+  extends
+    Record<"number" | "received" | "creates", number>,
+    Record<"policy" | "account" | "operation" | "answer", string> {}
+
+export interface Query {
+  /** The key of one account. */
+  readonly key?: string;
+  /** The number of the last record that is not wanted. Without it, the log is read from wherever it now starts. */
+  readonly after?: number;
+  /** Hears how many of the records that it was to read have been dropped, of any account. */
+  readonly onDropped?: (count: number) => void;
+}
+
+/** Formats the records that there are now, in order. It throws if any is missing that was not dropped. */
+export function* readLog(
+  db: DatabaseSync,
+  format: (row: Row) => string | undefined,
+  query: Query = {},
+): Generator<string> {
+  const { key, after, onDropped } = query;
+  const { last, up_to } = db.prepare(`select ${LAST_NUMBER} as last, up_to from dropped`).get()!;
+  const getNext = db.prepare(`
+    select * from log where number > ?1 and number <= ?2 and account = coalesce(?3, account) order by number limit ${READ_STEP}
+  `);
+  // Numbers have no gaps, except where records were dropped.
+  const getGaps = db.prepare(`
+    select
+      max(0, min(up_to, ?2) - ?1) - (select count(*) from log where number > ?1 and number <= min(up_to, ?2)) as dropped,
+      max(0, ?2 - max(up_to, ?1)) - (select count(*) from log where number > max(up_to, ?1) and number <= ?2) as lost
+    from dropped
+  `);
+  let isEmpty = true;
+  for (let from = after ?? 0; from < Number(last);) {
+    // All queries must see the same moment. Between steps no transaction is open, which would hold up checkpoints.
+    db.exec("begin");
+    const rows = getNext.all(from, last!, key ?? null) as unknown as Row[];
+    const to = rows[READ_STEP - 1]?.number ?? Number(last);
+    const { dropped, lost } = getGaps.get(Math.max(from, after ?? Number(up_to)), to)!;
+    const lines = rows.flatMap((row) => format(row) ?? []);
+    db.exec("commit");
+    if (lost !== 0) throw new Error(`it is damaged: records are missing after number ${from}`);
+    if (Number(dropped) > 0) onDropped?.(Number(dropped));
+    isEmpty &&= rows.length === 0;
+    yield* lines;
+    from = to;
+  }
+  if (isEmpty && db.prepare("pragma quick_check(1)").get()!.quick_check !== "ok") throw new Error("it is damaged");
+}
+
+export const operationOf = ({ operation }: Row): string => shortenTexts(operation);
+
+/** Makes the function that gives a whole record as JSON. `more` is the JSON of further keys, each after a comma. */
+export function recordFormatter(db: DatabaseSync): (row: Row, more?: string) => string {
+  const readSettings = settingsReader(db);
+  return (row, more = "") => {
+    const { number, received, policy, creates, account, operation, answer } = row;
+    const start = `"number": ${number}, "received": "${new Date(received).toISOString()}", "policy": "${policy}"`;
+    const whole = creates ? answer : withSettings(answer, readSettings(account, number));
+    return `{${start}, "operation": ${shortenTexts(operation)}, "answer": ${whole}${more}}`;
+  };
+}
+
+function withSettings(answer: string, { denyList, controls }: Settings): string {
+  if (!denyList && !controls) return answer;
+  const { account, ...outcome } = parseJson(answer) as { account: Record<string, unknown> };
+  const denyKey = "denyList" in account ? "denyList" : "deny-list";
+  return formatJson({ account: { ...account, [denyKey]: denyList, controls }, ...outcome });
+}
+
+/** Writes JSON with the spaces that answers have. */
+function formatJson(json: unknown): string {
+  if (json instanceof RoundedNumber) return json.source;
+  if (Array.isArray(json)) return `[${json.map(formatJson).join(", ")}]`;
+  if (!isObject(json)) return quote(json);
+  const pairs = (json instanceof Map ? [...json] : Object.entries(json)).filter(([, value]) => value !== undefined);
+  return `{${pairs.map(([key, value]) => `${quote(key)}: ${formatJson(value)}`).join(", ")}}`;
+}
