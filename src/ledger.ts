@@ -36,6 +36,11 @@ export class Ledger {
     return id === undefined ? this.#unnamed : this.#named.get(String(id));
   }
 
+  /** The ids of the named accounts, as texts, in the order of their creation. */
+  ids(): string[] {
+    return [...this.#named.keys()];
+  }
+
   /** Decides an operation and keeps the result. It is invalid if its account is unclear, or would be one too many. */
   decide(operation: Operation | Invalid, explain = false): Result {
     if ("error" in operation) return operation;

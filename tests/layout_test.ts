@@ -2,7 +2,11 @@ import { assert, assertEquals } from "@std/assert";
 import { ROOT, shell, withFiles } from "./support/program.ts";
 
 const CORE = ["src/core", "src/ledger.ts", "src/heap.ts", "src/json", "src/input", "src/cli"];
-const EXTRAS = [...CORE, "src/extras/policy", "src/extras/format_number.ts", "src/extras/long_output.ts"];
+const EXTRAS = [
+  ...CORE,
+  "src/extras/policy",
+  ...["as_sent", "csv", "format_number", "long_output"].map((name) => `src/extras/${name}.ts`),
+];
 
 /** What each place may import from the project, besides itself. The first place that a file is in counts. */
 const MAY_IMPORT = {

@@ -1,5 +1,5 @@
 // Custom fields and controls mean something only under some rules, so they can be checked only once those are known.
-import type { Creation, Invalid, Operation, Settlement, Transaction, Update } from "./operation.ts";
+import type { Creation, Inquiry, Invalid, Operation, Settlement, Transaction, Update } from "./operation.ts";
 import type { Rule } from "./rule.ts";
 
 /** Gives an operation without what these rules ignore, or the reason why it is invalid under them. */
@@ -10,7 +10,10 @@ export function admit(operation: Operation, rules: readonly Rule[]): Operation |
 }
 
 /** Drops the custom fields that no rule declares, so that a card number sent in one is never stored. */
-function withDeclaredFields(operation: Transaction | Settlement, rules: readonly Rule[]): Operation | Invalid {
+function withDeclaredFields(
+  operation: Transaction | Settlement | Inquiry,
+  rules: readonly Rule[],
+): Operation | Invalid {
   const fields = Object.entries(operation.further ?? {});
   const declared = fields.filter(([key]) => rules.some((rule) => rule.fields?.includes(key)));
   for (const [, value] of declared) if (typeof value !== "string") return value;
@@ -22,7 +25,10 @@ function withCheckedControls(operation: Creation | Update, rules: readonly Rule[
   const { controls } = operation;
   if (!controls) return operation;
   const check = rules.find((rule) => rule.checkControls)?.checkControls;
-  if (check) return "error" in controls ? controls : check(controls, rules) ?? operation;
+  if (check) {
+    const checked = "error" in controls ? controls : check(controls, rules) ?? controls;
+    return "error" in checked ? checked : { ...operation, controls: checked };
+  }
   // No rule takes a control. A creation's `controls` is then ignored like any unknown key, and an update may only
   // remove controls.
   if (operation.kind === "account" || "error" in controls) return { ...operation, controls: undefined };

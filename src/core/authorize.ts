@@ -3,8 +3,10 @@ import { admit } from "./admit.ts";
 import { book, checkDuplicateOrTooOld, reverse, settle } from "./bookkeeping.ts";
 import { approve, type Decision, decline } from "./decision.ts";
 import { isTooOld } from "./history/history.ts";
-import type { Id, Operation, Purchase, Transaction } from "./operation.ts";
+import type { Id, Inquiry, Operation, Purchase, Transaction } from "./operation.ts";
 import type { Rule } from "./rule.ts";
+
+const MAX_CONTROLS = 1000;
 
 /**
  * Decides one operation, and gives the next account and every violation. It is pure: it reads no clock and changes no
@@ -35,7 +37,7 @@ export function authorize(
   // A bad custom field or control makes the operation invalid, and the decision then carries its `error`.
   if ("error" in operation) return { ...decline(account, "invalid-operation"), ...operation };
   if (operation.kind === "account") {
-    return account ? decline(account, "account-already-initialized") : approve(createAccount(operation));
+    return account ? decline(account, "account-already-initialized") : configure(undefined, createAccount(operation));
   }
   if (!account) return decline(account, "account-not-initialized");
   switch (operation.kind) {
@@ -50,9 +52,9 @@ export function authorize(
     case "reversal":
       return reverse(account, operation);
     case "update":
-      return approve(updateAccount(account, operation));
+      return configure(account, updateAccount(account, operation));
     case "inquiry":
-      return inquire(account, operation.timeMs, rules);
+      return inquire(account, operation, rules);
   }
 }
 
@@ -75,9 +77,15 @@ function judge(account: Account, transaction: Transaction, rules: readonly Rule[
   return decision.violations.length === 0 ? { ...decision, shadow, reasons } : decision;
 }
 
-function inquire(account: Account, timeMs: number, rules: readonly Rule[]): Decision {
+function configure(old: Account | undefined, account: Account): Decision {
+  const count = account.controls?.size ?? 0;
+  if (count <= Math.max(MAX_CONTROLS, old?.controls?.size ?? 0)) return approve(account);
+  return { ...decline(old, "invalid-operation"), error: `an account may have at most 1,000 controls, got ${count}` };
+}
+
+function inquire(account: Account, { timeMs, further }: Inquiry, rules: readonly Rule[]): Decision {
   if (isTooOld(account.history, timeMs, rules)) return decline(account, "transaction-too-old");
-  const allowances = rules.filter((rule) => !rule.shadow).flatMap((rule) => rule.allowance?.(account, timeMs) ?? []);
+  const allowances = rules.flatMap((rule) => !rule.shadow && rule.allowance?.(account, timeMs, further) || []);
   return { ...approve(account), allowances };
 }
 

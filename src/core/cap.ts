@@ -20,7 +20,7 @@ export interface WindowLimit extends Counting {
   readonly violation: string;
   readonly max: number;
   /** Gives an account's own limit, if it has one, which overrides `max`. It must be pure. */
-  readonly ownMax?: (account: Account) => number | undefined;
+  readonly ownMax?: (account: Account, transaction: Transaction) => number | undefined;
   readonly skipAllowListed?: boolean;
   readonly shadow?: boolean;
 }

@@ -10,11 +10,11 @@ export function capRule(limit: WindowLimit, windows: Windows, { keyOf, tallyOf }
   const { violation, measure, windowMs, same = [], appliesTo, ownMax, skipAllowListed, shadow } = limit;
   const findRetryTime = createRetrySearch();
   const shareOf = ({ amount }: Transaction): number => measure === "total" ? amount : 1;
-  const maxFor = (account: Account): number =>
-    skipAllowListed && account.allowListed ? Infinity : ownMax?.(account) ?? limit.max;
+  const maxFor = (account: Account, transaction: Transaction): number =>
+    skipAllowListed && account.allowListed ? Infinity : ownMax?.(account, transaction) ?? limit.max;
 
   function isBroken(account: Account, transaction: Transaction): boolean {
-    const max = maxFor(account);
+    const max = maxFor(account, transaction);
     if (max === Infinity || (appliesTo && !appliesTo(transaction))) return false;
     const { timeMs } = transaction;
     return windows.isExceeded(tallyOf(account.history, transaction, timeMs), max - shareOf(transaction), timeMs);
@@ -22,7 +22,7 @@ export function capRule(limit: WindowLimit, windows: Windows, { keyOf, tallyOf }
 
   function explain(account: Account, transaction: Transaction): Omit<Reason, "violation"> {
     const tallyAt = (timeMs: number): Tally => tallyOf(account.history, transaction, timeMs);
-    const max = maxFor(account);
+    const max = maxFor(account, transaction);
     const share = shareOf(transaction);
     const used = windows.fullest(tallyAt(transaction.timeMs), transaction.timeMs);
     const observed = Number.isSafeInteger(used + share) ? used + share : BigInt(used) + BigInt(share);
@@ -35,12 +35,12 @@ export function capRule(limit: WindowLimit, windows: Windows, { keyOf, tallyOf }
     return { observed, limit: max, retryAtMs };
   }
 
-  function allowance(account: Account, timeMs: number): Allowance | undefined {
-    const max = maxFor(account);
-    if (max === Infinity || same.length > 0) return undefined;
+  function allowance(account: Account, timeMs: number, further?: Transaction["further"]): Allowance | undefined {
     // Without `same`, all the transactions that count are in one group, so any transaction can stand for it.
-    const tally = tallyOf(account.history, { kind: "transaction", merchant: "", amount: 0, timeMs }, timeMs);
-    const left = Math.max(0, max - windows.fullest(tally, timeMs));
+    const transaction = { kind: "transaction", merchant: "", amount: 0, timeMs, further } as const;
+    const max = maxFor(account, transaction);
+    if (max === Infinity || same.length > 0) return undefined;
+    const left = Math.max(0, max - windows.fullest(tallyOf(account.history, transaction, timeMs), timeMs));
     return { violation, limit: max, left, resetsAtMs: windows.resetsAt?.(timeMs) };
   }
 

@@ -116,6 +116,8 @@ export interface Inquiry {
   readonly kind: "inquiry";
   readonly accountId?: Id;
   readonly timeMs: number;
+  /** The card that it asks about, as a transaction would have it. */
+  readonly further?: Transaction["further"];
 }
 
 /** Anything that can be asked of an account. */

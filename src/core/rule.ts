@@ -14,9 +14,12 @@ export interface Rule {
   /** A shadow rule is reported when it is broken, but declines nothing. */
   readonly shadow?: boolean;
   /** What the rule still allows at a given time, if one number can say that. Called only for an inquiry. */
-  readonly allowance?: (account: Account, timeMs: number) => Allowance | undefined;
-  /** Set on a policy's rule that takes a control. It checks an operation's controls against all the rules in force. */
-  readonly checkControls?: (controls: Controls, rules: readonly Rule[]) => Invalid | undefined;
+  readonly allowance?: (account: Account, timeMs: number, further?: Transaction["further"]) => Allowance | undefined;
+  /**
+   * Set on a policy's rule that takes a control. It checks an operation's controls against all the rules in force, and
+   * may give them back under the names that an account keeps them by.
+   */
+  readonly checkControls?: (controls: Controls, rules: readonly Rule[]) => Controls | Invalid | undefined;
 }
 
 /** How much of a cap is left. */

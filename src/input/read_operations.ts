@@ -24,24 +24,25 @@ export async function* readOperations(
   let line = 0;
 
   for await (const lines of readLines(bytes, onWindows1252)) {
-    if (!Array.isArray(lines)) {
-      // This line was too long to keep, so only its start is known.
-      yield [...splitter.endBefore(lines.start), splitter.takeTooLong(++line)];
-      continue;
-    }
-    const batch: Input[] = [];
+    // If a line was too long to keep, only its start is known.
+    yield* inBatches(Array.isArray(lines) ? inputsIn(lines) : splitter.takeTooLong(lines.start, ++line));
+  }
+  yield* inBatches(splitter.end());
+
+  function* inputsIn(lines: readonly string[]): Generator<Input> {
     for (const text of lines) {
       line++;
-      if (!splitter.isIdle) { for (const input of splitter.endBefore(text)) batch.push(input); }
+      if (!splitter.isIdle) yield* splitter.endBefore(text);
       const whole = splitter.isIdle ? readWholeLine(text, line, readCustom, layouts) : undefined;
-      for (const input of whole ?? splitter.take(text, line)) {
-        batch.push(input);
-        if (batch.length >= MAX_BATCH) yield batch.splice(0);
-      }
+      for (const input of whole ?? splitter.take(text, line)) yield input;
     }
-    yield batch;
   }
-  yield [...splitter.end()];
+}
+
+function* inBatches(inputs: Iterable<Input>): Generator<Input[]> {
+  const batch: Input[] = [];
+  for (const input of inputs) if (batch.push(input) >= MAX_BATCH) yield batch.splice(0);
+  yield batch;
 }
 
 /**

@@ -74,10 +74,11 @@ export class Splitter {
     }
   }
 
-  takeTooLong(line: number): Input {
+  *takeTooLong(start: string, line: number): Generator<Input> {
+    yield* this.endBefore(start);
     const open = this.#state.name === "inside an operation" ? this.#state : undefined;
     this.#state = open ? AFTER_BROKEN : BETWEEN;
-    return { line: open?.firstLine ?? line, text: "", operation: { error: TOO_LONG } };
+    yield { line: open?.firstLine ?? line, text: "", operation: { error: TOO_LONG } };
   }
 
   /** Gives up on the operation under way. If it has taken in later operations as nested values, they are read again. */

@@ -55,12 +55,12 @@ export function formatDecision(decision: Decision, showId: boolean): string {
   let text = `{"account": {${account ? formatAccount(account, showId) : ""}}, "violations": ${formatList(violations)}`;
   if (replayed) text += ', "replayed": true';
   if (shadow) text += `, "shadow": ${formatList(shadow)}`;
-  if (reasons) text += `, "reasons": [${reasons.map(formatReason).join(", ")}]`;
+  if (reasons) text += `, "reasons": ${formatReasons(reasons)}`;
   if (allowances) text += `, "allowances": [${allowances.map(formatAllowance).join(", ")}]`;
   return text + "}\n";
 }
 
-function formatAccount(account: Account, showId: boolean): string {
+export function formatAccount(account: Account, showId: boolean): string {
   const { id, activeCard, availableLimit, allowListed, denyList, controls } = account;
   const keys = account.camelCase ? CAMEL_CASE : KEBAB_CASE;
   let text = showId && id !== undefined ? `"id": ${quote(id)}, ` : "";
@@ -86,6 +86,8 @@ function formatAllowance({ violation, limit, left, resetsAtMs }: Allowance): str
   return `{"violation": ${quote(violation)}, "limit": ${limit}, "left": ${left}${resets}}`;
 }
 
+export const formatReasons = (reasons: readonly Reason[]): string => `[${reasons.map(formatReason).join(", ")}]`;
+
 function formatReason({ violation, observed, limit, retryAtMs }: Reason): string {
   let text = `{"violation": ${quote(violation)}`;
   if (observed !== undefined) text += `, "observed": ${observed}`;
@@ -94,6 +96,6 @@ function formatReason({ violation, observed, limit, retryAtMs }: Reason): string
   return text + "}";
 }
 
-export function formatList(items: readonly unknown[]): string {
+function formatList(items: readonly unknown[]): string {
   return items.length === 0 ? "[]" : `[${items.map(quote).join(", ")}]`;
 }

@@ -1,7 +1,7 @@
 // How each operation is written, which is called its form: the key that names it, and its fields.
 import type { Creation, Credit, Inquiry, Operation, Reversal, Settings, Update } from "../core/operation.ts";
 import { type Field, FIELDS, listOf, type NamedField, type Table } from "./fields.ts";
-import { BOOLEAN, CONTROLS, CONTROLS_OR_ERROR, DENY_LIST, LIMIT } from "./values.ts";
+import { BOOLEAN, CARD, CONTROLS, CONTROLS_OR_ERROR, DENY_LIST, LIMIT } from "./values.ts";
 
 interface Definition {
   readonly key: string;
@@ -29,6 +29,7 @@ type FieldsOf<T> = Table<Omit<T, "kind" | "camelCase">>;
 const { accountId, merchant, amount, timeMs } = FIELDS;
 const transactionId = { ...FIELDS.transactionId, absent: "never" } as const;
 const controls = { key: "controls", value: CONTROLS, absent: "if null" } as const;
+const further = { key: "card-id", value: CARD, absent: "if null or blank" } as const;
 const movement: FieldsOf<Credit> = { accountId, transactionId, amount, timeMs };
 
 const SETTINGS: Table<Settings> = {
@@ -89,7 +90,12 @@ const DEFINITIONS: readonly Definition[] = [
     } satisfies FieldsOf<Reversal>,
     ignores: ["merchant", "time"],
   },
-  { key: "inquiry", kind: "inquiry", fields: { accountId, timeMs } satisfies FieldsOf<Inquiry>, precedence: -2 },
+  {
+    key: "inquiry",
+    kind: "inquiry",
+    fields: { accountId, timeMs, further } satisfies FieldsOf<Inquiry>,
+    precedence: -2,
+  },
 ];
 
 export const FORMS: readonly Form[] = DEFINITIONS.map((definition) => {

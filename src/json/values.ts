@@ -88,6 +88,14 @@ export const NAME: Value<string> = {
   loosen: loosenName,
 };
 
+/** A `card-id` on its own, as the custom fields of a transaction that had it. */
+export const CARD: Value<Readonly<Record<string, string>>> = {
+  expected: ID.expected,
+  schema: ID.schema,
+  read: (json) => TEXT_ID.read(json) ? { cardid: foldName(foldName(String(json))) } : undefined,
+  write: (fields) => fields.cardid,
+};
+
 export const COUNTRY: Value<string> = {
   expected: "a code such as BR",
   schema: TEXT_SCHEMA,

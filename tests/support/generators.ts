@@ -71,8 +71,13 @@ const controls = fc.record({
   "own-categories": ownList("0742", 7995),
   "own-countries": ownList("br", "076"),
   "own-channels": ownList("Atm", true),
+  "own-total/C1": ownLimit(10, 13),
+  "own-count/7": ownLimit(0, 2),
+  "own-merchants/c1": ownList("Fuel"),
   gone: fc.constantFrom(null, null, 1),
 }).chain((all) => fc.subarray(Object.entries(all), { maxLength: 3 }).map(Object.fromEntries));
+
+const card = maybe(fc.constantFrom("c1", " C1", 7, "7"));
 
 function operation(idCount, withControls) {
   const id = fc.integer({ min: 0, max: idCount }).chain((n) => fc.constantFrom(n, String(n)));
@@ -84,6 +89,7 @@ function operation(idCount, withControls) {
     mcc: maybe(fc.constantFrom(742, "0742", 7995)),
     country: maybe(fc.constantFrom("BR", "br", "NO", "076", 76)),
     channel: maybe(fc.constantFrom("ATM", " atm ", "web", true, "TRUE", null, " ")),
+    "card-id": card,
     "risk-score": maybe(fc.constantFrom(5, "5", 79.5, "80", -1, "high")),
   });
   const settlement = fc.record({
@@ -109,7 +115,7 @@ function operation(idCount, withControls) {
     often(1, fc.constant({ account: { "active-card": true, "available-limit": 500 } })),
     often(withControls ? 10 : 0, fc.record({ update: fc.record({ controls }) })),
     often(withControls ? 1 : 0, controls.map((controls) => account(500, { controls }))),
-    often(withControls ? 8 : 0, fc.constant({ inquiry: {} })),
+    often(withControls ? 8 : 0, fc.record({ inquiry: fc.record({ "card-id": card }) })),
   );
 }
 
@@ -163,9 +169,14 @@ const conditions = fc.record({
 const rarely = (arbitrary) => fc.oneof(often(3, fc.constant(undefined)), often(1, arbitrary));
 const windowKeys = {
   within: fc.constantFrom("1ms", "60s", "2m", "120001ms", "12h", "1d"),
+  "per-card": rarely(fc.constant(true)),
   same: maybe(fc.subarray(["merchant", "amount", "mcc", "country", "channel"], { maxLength: 2 })),
 };
-const periodKeys = { per: fc.constantFrom("day", "day", "week", "month", "year"), same: windowKeys.same };
+const periodKeys = {
+  per: fc.constantFrom("day", "day", "week", "month", "quarter", "year"),
+  same: windowKeys.same,
+  "per-card": windowKeys["per-card"],
+};
 const of = fc.constantFrom("merchant", "merchant", "amount", "mcc", "country", "channel");
 const anyRuleKeys = {
   when: rarely(conditions),
@@ -183,6 +194,8 @@ export const rule = fc.oneof(
   fc.record({ "max-total": fc.constantFrom(10, 13, 30), ...periodKeys, ...anyRuleKeys }),
   fc.record({ "max-distinct": fc.constantFrom(0, 1, 2, 3), of, ...windowKeys, ...anyRuleKeys }),
   fc.record({ "max-distinct": fc.constantFrom(1, 2), of, ...periodKeys, ...anyRuleKeys }),
+  fc.record({ "max-count": fc.constant(2), per: fc.constant("week"), "starts-on": fc.constantFrom("sun", "sat") }),
+  fc.record({ "max-total": fc.constant(13), per: fc.constant("month"), "starts-on": fc.constantFrom(4, 10, 28) }),
   fc.record({ "max-amount": fc.constantFrom(2, 10), ...anyRuleKeys }),
   fc.record({ ...anyRuleKeys, deny: fc.constant(true), when: conditions }),
 ).map((keys) => JSON.parse(JSON.stringify(keys)));
@@ -192,6 +205,7 @@ const change = (violation) =>
     violation: fc.constant(violation),
     "max-count": maybe(fc.nat(5)),
     within: maybe(windowKeys.within),
+    "per-card": windowKeys["per-card"],
     ...anyRuleKeys,
   });
 
@@ -227,7 +241,11 @@ const ownCap = (key, keys, ...limits) =>
 const ownWindowCap = (key, keys, ...limits) =>
   fc.oneof(...[windowKeys, periodKeys].map((window) => ownCap(key, { ...window, ...keys }, ...limits)));
 const listRule = (field) =>
-  fc.oneof(...["allow-only", "block"].map((key) => fc.record({ [key]: fc.constant(field), ...anyRuleKeys })));
+  fc.oneof(
+    ...["allow-only", "block"].map((key) =>
+      fc.record({ [key]: fc.constant(field), "per-card": fc.boolean(), ...anyRuleKeys })
+    ),
+  );
 
 /** A policy with most of the rules that take the controls in `streams({ withControls })`. */
 export const policyWithControls = fc.tuple(

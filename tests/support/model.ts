@@ -13,7 +13,7 @@ const WINDOWS = [
   },
 ];
 
-const PERIOD_DAYS = { day: 2, week: 8, month: 32, year: 367 };
+const PERIOD_DAYS = { day: 2, week: 8, month: 32, quarter: 93, year: 367 };
 const length = ({ per, within = "0s" }) =>
   per ? PERIOD_DAYS[per] * UNITS.d : parseInt(within) * UNITS[within.replace(/\d+/, "")];
 
@@ -32,15 +32,33 @@ function local(ms, timeZone) {
     );
     const days = Date.UTC(year, month - 1, day) / UNITS.d;
     const week = days - "MonTueWedThuFriSatSun".indexOf(weekday) / 3;
-    clock.seen.set(quarter, { year, month: `${year}-${month}`, week, day: days, hour: Number(hour), weekday });
+    clock.seen.set(quarter, {
+      year,
+      month: `${year}-${month}`,
+      quarter: `${year}-${Math.ceil(month / 3)}`,
+      week,
+      day: days,
+      hour: Number(hour),
+      weekday,
+      date: Number(day),
+    });
   }
   return clock.seen.get(quarter);
 }
 
+/** Names the period of a time. One that starts on a chosen day is named by that day, found by going back. */
+function periodOf({ per, zone, "starts-on": startsOn }, ms) {
+  if (startsOn === undefined) return local(ms, zone)[per];
+  let { day } = local(ms, zone);
+  const isStart = (date) => [date.getUTCDate(), date.toUTCString().slice(0, 3).toLowerCase()].includes(startsOn);
+  while (!isStart(new Date(day * UNITS.d))) day--;
+  return day;
+}
+
 /** The zones of the tests change their dates only on the quarter hour. */
-function startOfNext({ per, zone }, ms) {
+function startOfNext(rule, ms) {
   let next = Math.floor(ms / 900_000) * 900_000;
-  for (const step of [UNITS.d, 900_000]) while (local(next + step, zone)[per] === local(ms, zone)[per]) next += step;
+  for (const step of [UNITS.d, 900_000]) while (periodOf(rule, next + step) === periodOf(rule, ms)) next += step;
   return next + 900_000;
 }
 
@@ -81,54 +99,67 @@ function fullest(rule, counted, purchase) {
   const all = [...counted, purchase];
   const ends = all.map(({ ms }) => ms).filter((ms) => ms >= purchase.ms && ms <= purchase.ms + length(rule));
   if (rule.per) {
-    const period = ({ ms }) => local(ms, rule.zone)[rule.per];
+    const period = ({ ms }) => periodOf(rule, ms);
     return measure(rule, all.filter((p) => period(p) === period(purchase)));
   }
   const from = ends.map((end) => end - length(rule));
   return Math.max(...ends.map((end, n) => measure(rule, all.filter(({ ms }) => ms >= from[n] && ms <= end))));
 }
 
-const controlOf = (state, { violation }) => state.settings.controls?.[violation];
+function controlOf({ settings: { controls = {} } }, rule, purchase) {
+  const ofCard = rule["per-card"]
+    ? controls[`${rule.violation}/${comparable("card-id", purchase["card-id"])}`]
+    : undefined;
+  return ofCard ?? (takesList(rule) || rule["per-account"] ? controls[rule.violation] : undefined);
+}
+
 const isSkipped = (rule, state) => rule["skip-allow-listed"] && state.settings["allow-listed"];
 
-function limitOf(rule, state) {
-  const limit = (rule["per-account"] ? controlOf(state, rule) : undefined) ??
+function limitOf(rule, state, purchase) {
+  const limit = controlOf(state, rule, purchase) ??
     rule["max-amount"] ?? rule["max-count"] ?? rule["max-total"] ?? rule["max-distinct"];
   return limit === "unlimited" ? Infinity : Number(limit);
 }
 
-const countedBy = (rule, state) =>
-  state.approvals.filter((earlier) => earlier.kind === "transaction" && earlier.total > 0 && applies(rule, earlier));
+const countedBy = (rule, state, purchase) =>
+  state.approvals.filter((earlier) =>
+    (!rule["per-card"] || equal("card-id", earlier["card-id"], purchase["card-id"])) &&
+    earlier.kind === "transaction" && earlier.total > 0 && applies(rule, earlier)
+  );
 
-function inquire(state, ms, rules) {
+function inquire(state, inquiry, rules) {
+  const ms = Date.parse(inquiry.time);
   if (isTooOld(state, ms, rules)) return { violations: ["transaction-too-old"] };
   const caps = rules.filter((rule) =>
-    ("max-count" in rule || "max-total" in rule) && limitOf(rule, state) < Infinity && !rule.same?.length &&
+    ("max-count" in rule || "max-total" in rule) && limitOf(rule, state, inquiry) < Infinity &&
+    (!rule["per-card"] || "card-id" in inquiry) && !rule.same?.length &&
     !rule.shadow && !isSkipped(rule, state)
   );
   const allowances = caps.map((rule) => ({
     violation: rule.violation,
-    limit: limitOf(rule, state),
-    left: Math.max(0, limitOf(rule, state) - fullest(rule, countedBy(rule, state), { ms, total: 0 })),
+    limit: limitOf(rule, state, inquiry),
+    left: Math.max(0, limitOf(rule, state, inquiry) - fullest(rule, countedBy(rule, state, inquiry), { ms, total: 0 })),
     ...(rule.per && { "resets-at": new Date(startOfNext(rule, ms)).toISOString() }),
   }));
   return { allowances };
 }
 
 const takesList = (rule) => "allow-only" in rule || "block" in rule;
-const takesControl = (rule) => takesList(rule) || rule["per-account"];
+const takesControl = (rule) => takesList(rule) || rule["per-account"] || rule["per-card"];
 
 function areValid(controls, rules) {
   return Object.entries(controls).every(([name, value]) =>
     value === null ||
     rules.some((rule) =>
-      rule.violation === name && takesControl(rule) &&
+      rule.violation === name.split("/")[0] &&
+      (name.includes("/") ? rule["per-card"] : takesList(rule) || rule["per-account"]) &&
       (Array.isArray(value) ? takesList(rule) : !takesList(rule) && value >= 0)
     )
   );
 }
 
-function setControls({ settings }, changes) {
+function setControls({ settings }, written) {
+  const changes = Object.fromEntries(Object.entries(written).map(([name, value]) => [name.toLowerCase(), value]));
   settings.controls = { ...settings.controls, ...changes };
   for (const name in changes) if (changes[name] === null) delete settings.controls[name];
   if (Object.keys(settings.controls).length === 0) delete settings.controls;
@@ -142,15 +173,15 @@ function judge(rule, state, purchase, explain) {
   if (rule.deny) return { violation };
   if (takesList(rule)) {
     const field = rule.block ?? rule["allow-only"];
-    const isListed = controlOf(state, rule)?.some((item) => fitsItem(field, item, purchase[field]));
+    const isListed = controlOf(state, rule, purchase)?.some((item) => fitsItem(field, item, purchase[field]));
     return isListed === "block" in rule && { violation };
   }
-  const limit = limitOf(rule, state);
+  const limit = limitOf(rule, state, purchase);
   if ("max-amount" in rule) return purchase.amount > limit && { violation, observed: purchase.amount, limit };
 
   const hasField = (p) => !rule.of || comparable(rule.of, p[rule.of]) !== undefined;
   if (!hasField(purchase)) return undefined;
-  const counted = countedBy(rule, state).filter((earlier) =>
+  const counted = countedBy(rule, state, purchase).filter((earlier) =>
     hasField(earlier) && (rule.same ?? []).every((field) => equal(field, earlier[field], purchase[field]))
   );
   const observed = fullest(rule, counted, purchase);
@@ -277,7 +308,7 @@ export function modelAnswers(operations, policy = { rules: [] }, explain = false
     else if (kind === "allow-list") state.settings["allow-listed"] = body.active;
     else if (kind === "deny-list") state.settings["deny-list"] = body;
     else if (kind === "reversal" || kind === "settlement") outcome = changeTotal(state, kind, body, rules);
-    else if (kind === "inquiry") outcome = inquire(state, Date.parse(body.time), rules);
+    else if (kind === "inquiry") outcome = inquire(state, body, rules);
     else outcome = moveMoney(state, kind, body, rules, explain);
     if (!outcome) setControls(state, controls);
 

@@ -46,7 +46,7 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
     violation,
     isMoney: key === "max-total" || key === "max-amount",
     ownLimit: LIMIT.read(spec[key]),
-    isPerAccount: !!spec["per-account"],
+    isPerAccount: !!(spec["per-account"] || spec["per-card"]),
     values: texts?.map(Number),
     rulesWith: (limit) => compile(withChange(policy, [violation], { [key]: limit, shadow: false })),
   };

@@ -9,7 +9,7 @@ import { inForce } from "./variants.ts";
 
 /** With fewer frauds than this, a single one moves the catch rate by more than three percentage points. */
 const ENOUGH_FRAUDS = 30;
-const SHORTEST_PERIOD = { day: "1d", week: "7d", month: "28d", year: "365d" };
+const SHORTEST_PERIOD = { day: "1d", week: "7d", month: "28d", quarter: "90d", year: "365d" };
 
 /** Looks out for reasons why the data may not have put the rules to a fair test. */
 export class Warnings {

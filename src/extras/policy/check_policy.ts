@@ -5,7 +5,8 @@ import { FIELD_LIST } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
 import { isObject, type JsonObject } from "../../json/parse_json.ts";
 import { excerpt, printable } from "../../json/quote.ts";
-import { BOOLEAN } from "../../json/values.ts";
+import { BOOLEAN, LIMIT } from "../../json/values.ts";
+import { CARD_FIELD } from "./cards.ts";
 import { CHANGEABLE, changed, FIXED } from "./compile.ts";
 import { CAPS, KINDS, LISTED_FIELDS, POLICY, type Policy, RULE, WINDOW_CAPS } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
@@ -20,7 +21,9 @@ export const ONLY_WITH: Readonly<Record<string, readonly string[]>> = {
   per: WINDOW_CAPS,
   same: WINDOW_CAPS,
   of: ["max-distinct"],
+  "starts-on": WINDOW_CAPS,
   "per-account": CAPS,
+  "per-card": [...CAPS, "allow-only", "block"],
 };
 
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
@@ -36,6 +39,8 @@ export function checkPolicy(text: string): Policy {
   const { data, error } = POLICY.safeParse(policy);
   const faults = error?.issues.flatMap((issue) => valueFaults(issue, policy)) ?? [];
   const fields = isObject(policy) && Array.isArray(policy.fields) ? policy.fields.map(String) : [];
+  const isPerCard = rules.some((rule) => isObject(rule) && BOOLEAN.read(rule["per-card"]));
+  if (isPerCard && !fields.map(foldKey).includes(foldKey(CARD_FIELD))) fields.push(CARD_FIELD);
   for (const fault of fieldFaults(fields)) faults.push([-1, fault]);
   rules.forEach((rule, index) => {
     const name = names[index], first = firstWithName.get(name)!;
@@ -48,7 +53,7 @@ export function checkPolicy(text: string): Policy {
       }
     }
   });
-  if (data && faults.length === 0) return data;
+  if (data && faults.length === 0) return isPerCard ? { ...data, fields } : data;
 
   const label = (index: number): string => `rule ${index + 1}${names[index] ? ` ${excerpt(names[index])}` : ""}: `;
   faults.sort(([a], [b]) => a - b);
@@ -100,8 +105,13 @@ function* keyFaults(rule: JsonObject): Generator<string> {
       if ("within" in rule && "per" in rule) yield "takes within or per, got both";
     }
     if (kind === "max-distinct" && !keys.includes("of")) yield "max-distinct needs of, such as of: merchant";
-    if (rule[kind] === "unlimited" && ONLY_WITH["per-account"]!.includes(kind) && !BOOLEAN.read(rule["per-account"])) {
-      yield `${kind} can be unlimited only with per-account: true`;
+    const period = LIMIT.read(rule["starts-on"]) === undefined ? "week" : "month";
+    if ("starts-on" in rule && rule.per !== period) {
+      yield `starts-on: ${excerpt(rule["starts-on"])} goes only with per: ${period}`;
+    }
+    const takesControl = BOOLEAN.read(rule["per-account"]) || BOOLEAN.read(rule["per-card"]);
+    if (rule[kind] === "unlimited" && ONLY_WITH["per-account"]!.includes(kind) && !takesControl) {
+      yield `${kind} can be unlimited only with per-account: true or per-card: true`;
     }
   }
   if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";

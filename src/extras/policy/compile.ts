@@ -1,13 +1,15 @@
 import type { Account } from "../../core/account.ts";
 import type { WindowLimit } from "../../core/cap.ts";
 import { capRule } from "../../core/cap_rule.ts";
+import { counterOf } from "../../core/counter.ts";
 import type { FieldName, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import { builtInRules } from "../../core/rules.ts";
-import { slidingWindows, windowRule } from "../../core/window_rule.ts";
+import { slidingWindows } from "../../core/window_rule.ts";
 import { FIELDS } from "../../json/fields.ts";
 import { foldKey } from "../../json/forms.ts";
 import { calendarOf } from "./calendar.ts";
+import { cardOf } from "./cards.ts";
 import { matcher, type Test } from "./conditions.ts";
 import { listRule, ownLimit, takingLimit } from "./controls.ts";
 import { distinctRule } from "./distinct_rule.ts";
@@ -67,33 +69,39 @@ function ruleOf(spec: RuleSpec, zone: string): Rule {
   const scope = { appliesTo, skipAllowListed: spec["skip-allow-listed"], shadow: spec.shadow };
 
   if (deny) return scoped({ violation, isBroken: () => true }, scope);
-  if (allowOnly) return scoped(listRule(violation, "allow-only", allowOnly), scope);
-  if (block) return scoped(listRule(violation, "block", block), scope);
-  const cap = capOf(spec, scope, zone);
-  return spec["per-account"] ? takingLimit(cap) : cap;
+  const takes = {
+    violation,
+    isPerAccount: !!(allowOnly || block || spec["per-account"]),
+    isPerCard: !!spec["per-card"],
+  };
+  if (allowOnly) return scoped(listRule(takes, "allow-only", allowOnly), scope);
+  if (block) return scoped(listRule(takes, "block", block), scope);
+  if (!takes.isPerAccount && !takes.isPerCard) return capOf(spec, scope, zone);
+  return takingLimit(capOf(spec, scope, zone, (account, transaction) => ownLimit(account, transaction, takes)), takes);
 }
 
-function capOf(spec: RuleSpec, scope: Scope, zone: string): Rule {
+function capOf(spec: RuleSpec, scope: Scope, zone: string, ownMax?: WindowLimit["ownMax"]): Rule {
   const { violation, within, per, of } = spec;
   const key = CAPS.find((key) => key in spec)!;
   const max = spec[key] === "unlimited" ? Infinity : spec[key]!;
-  const ownMax = spec["per-account"] ? (account: Account) => ownLimit(account, violation) : undefined;
-  if (key === "max-amount") return scoped(amountRule(violation, (account) => ownMax?.(account) ?? max), scope);
+  if (key === "max-amount") return scoped(amountRule(violation, (...args) => ownMax?.(...args) ?? max), scope);
 
   const read = (field: string): (transaction: Transaction) => unknown => subjectOf(field).reader(zone);
-  const calendar = per && calendarOf(per, zone);
+  const calendar = per && calendarOf(per, zone, spec["starts-on"]);
   const windowMs = calendar?.windowMs ?? parseDuration(within!);
-  const limit = { violation, max, ownMax, windowMs, same: spec.same?.map(read), ...scope };
-  if (key === "max-distinct") return distinctRule(limit, calendar ?? slidingWindows(windowMs), read(of!));
-  const measure = key === "max-count" ? "count" : "total";
-  return calendar ? capRule({ ...limit, measure }, calendar) : windowRule({ ...limit, measure });
+  const windows = calendar ?? slidingWindows(windowMs);
+  const measure = key === "max-total" ? "total" : "count";
+  const limit = { violation, measure, max, ownMax, windowMs, same: spec.same?.map(read), ...scope } as const;
+  const counted = spec["per-card"] ? { ...limit, same: [cardOf, ...limit.same ?? []] } : limit;
+  if (key === "max-distinct") return distinctRule(counted, windows, read(of!));
+  return { ...limit, ...capRule(limit, windows, counterOf(counted)) };
 }
 
-function amountRule(violation: string, maxFor: (account: Account) => number): Rule {
+function amountRule(violation: string, maxFor: (account: Account, transaction: Transaction) => number): Rule {
   return {
     violation,
-    isBroken: (account, { amount }) => amount > maxFor(account),
-    explain: (account, { amount }) => ({ observed: amount, limit: maxFor(account) }),
+    isBroken: (account, transaction) => transaction.amount > maxFor(account, transaction),
+    explain: (account, transaction) => ({ observed: transaction.amount, limit: maxFor(account, transaction) }),
   };
 }
 

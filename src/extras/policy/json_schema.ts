@@ -29,7 +29,14 @@ export function jsonSchema(): object {
       { not: named(RESERVED) },
       { not: { required: ["within", "per"] } },
       { if: any("deny"), then: any("when", "unless") },
-      { if: { anyOf: CAPS.map((key) => having(key, "unlimited")) }, then: having("per-account", true) },
+      {
+        if: { anyOf: CAPS.map((key) => having(key, "unlimited")) },
+        then: { anyOf: [having("per-account", true), having("per-card", true)] },
+      },
+      ...[["string", "week"], ["integer", "month"]].map(([type, period]) => ({
+        if: { required: ["starts-on"], properties: { "starts-on": { type } } },
+        then: having("per", period),
+      })),
       { if: named(CHANGEABLE.keys()), else: newRule },
       ...CHANGEABLE.values().map((spec) => ({
         if: named([spec.violation]),
@@ -48,5 +55,6 @@ export function jsonSchema(): object {
       block: { enum: LISTED_FIELDS },
     },
   };
-  return { ...z.toJSONSchema(POLICY), allOf: [eachRule(rule), { if: any("fields"), else: eachRule(withNoFields) }] };
+  const hasFields = { anyOf: [any("fields"), { properties: { rules: { contains: having("per-card", true) } } }] };
+  return { ...z.toJSONSchema(POLICY), allOf: [eachRule(rule), { if: hasFields, else: eachRule(withNoFields) }] };
 }

@@ -22,6 +22,8 @@ const fromWord = (value: unknown): unknown => BOOLEAN.read(value) ?? value;
 
 // Each `error` completes the sentence "KEY must be ...".
 const A_LIMIT = { error: "a whole number from 0 to 2^53 - 1" };
+const A_START = { error: "a day from mon to sun, or from 1 to 28" };
+const WEEKDAY = subjectOf("weekday").inPolicy!.pattern;
 const limit = z.preprocess(fromDigits, z.union([z.int(A_LIMIT).min(0), z.literal("unlimited")], A_LIMIT));
 const flag = z.preprocess(fromWord, z.boolean({ error: "true or false" }));
 const listOf = <T extends z.ZodType>(item: T): z.ZodArray<T> =>
@@ -67,10 +69,16 @@ export const RULE = z.strictObject({
     .describe("The window's length."),
   per: z.enum(PERIODS, { error: `one of ${PERIODS.join(", ")}` }).optional()
     .describe("A calendar period in the policy's time-zone, in the place of within."),
+  "starts-on": z.preprocess(
+    fromDigits,
+    z.union([z.int(A_START).min(1).max(28), z.string().regex(WEEKDAY, A_START)], A_START),
+  )
+    .optional().describe("The day on which a week or a month starts."),
   same: z.array(fieldName, { error: "a list, such as [merchant]" }).optional().describe(
     "Count only transactions that equal the new one in these fields.",
   ),
   "per-account": flag.optional().describe("An account's control of this rule's name replaces the number."),
+  "per-card": flag.optional().describe("Count each card-id apart, and take its control RULE/CARD."),
   when: CONDITIONS.optional().describe("Apply only to transactions that match all of these."),
   unless: CONDITIONS.optional().describe("Do not apply to transactions that match all of these."),
   "skip-allow-listed": flag.optional().describe("Skip the rule for an allow-listed account."),

@@ -1,6 +1,6 @@
 import { isHeapFull } from "../../heap.ts";
 import { Ledger } from "../../ledger.ts";
-import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "./store.ts";
+import { answerTo, answerToLookUp, type InForce, keyOf, type Store, Unavailable } from "./store.ts";
 
 /** Deciding is synchronous here, so no two requests can overlap in one account. */
 export function inMemory(inForce: () => InForce): Store {
@@ -17,6 +17,12 @@ export function inMemory(inForce: () => InForce): Store {
       });
     },
     lookUp: (id) => answerToLookUp(ledger.account(id)),
+    *accounts(afterKey) {
+      const keys = [...ledger.account() ? [keyOf(undefined)] : [], ...ledger.ids().map(keyOf)];
+      for (const key of keys.filter((key) => afterKey === undefined || key > afterKey).sort()) {
+        yield ledger.account(key ? JSON.parse(key) : undefined)!;
+      }
+    },
     checkHealth() {},
   };
 }

@@ -1,18 +1,30 @@
 import type { Account } from "../../core/account.ts";
 import { decline, type Result } from "../../core/decision.ts";
+import type { Id } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import type { Input } from "../../input/splitter.ts";
 import { formatAnswer, formatDecision } from "../../json/format_answer.ts";
+import { quote } from "../../json/quote.ts";
 
 /** Wherever a server's accounts are. */
 export interface Store {
   /** One answer for each input. The operations of one account are decided in their order. */
   decide(inputs: readonly Input[], explain: boolean): Answer[] | Promise<Answer[]>;
   lookUp(id: string): Answer | Promise<Answer>;
+  /** The accounts after one, in the order of their keys. A cluster cannot list them. */
+  accounts?(afterKey: string | undefined): Iterable<Account>;
+  /** An account's records with the JSON of each, newest first. Only a data file has them. */
+  decisions?(id: string, query: DecisionQuery): Iterable<{ readonly number: number; readonly text: string }>;
   /** Throws {@linkcode Unavailable} if it could not decide now. */
   checkHealth(): void | Promise<void>;
   /** Throws if the data file alone does not hold every answered operation. */
   close?(): Promise<void>;
+}
+
+export interface DecisionQuery {
+  readonly before?: number;
+  readonly isDeclined: boolean;
+  readonly card?: string;
 }
 
 /** The policy that decides. */
@@ -33,6 +45,11 @@ export interface Answer {
 
 /** The store cannot answer now. The message is for the caller, who may try again. */
 export class Unavailable extends Error {}
+
+/** Names an account in a store: its id as a JSON string, or nothing for the unnamed account. */
+export function keyOf(id: Id | undefined): string {
+  return id === undefined ? "" : quote(String(id));
+}
 
 export function answerTo(
   { operation, line }: Pick<Input, "operation"> & Partial<Input>,

@@ -135,3 +135,22 @@ Deno.test("in a backtest, a control that only one side takes is not bad input", 
       );
     }
   }));
+
+Deno.test("an account has at most 1,000 controls, and one may take the place of another", () => {
+  const policy = "rules: [{violation: most, max-amount: 5, per-card: true}]";
+  const cards = (count) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`most/c${n}`, n]));
+  const operations = [
+    account(9, { controls: cards(1001) }),
+    account(9, { controls: cards(1000) }),
+    set({ "most/new": 1 }),
+    set({ "most/new": 1, "most/C0": null }),
+  ];
+  const tooMany = (line) => `line ${line}: an account may have at most 1,000 controls, got 1001`;
+  assertEquals(answers(operations, rulesOf(policy)).map(({ error }) => error), [
+    tooMany(1),
+    undefined,
+    tooMany(3),
+    undefined,
+  ]);
+  assertStringIncludes(last([account(), set({ "monthly/c1": 1 })]).error, "its rule lacks per-card: true");
+});

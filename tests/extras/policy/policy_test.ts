@@ -37,7 +37,7 @@ const FAULTS = [
     'unknown key "time" in same; the keys are merchant, amount, mcc, country',
   ],
   ["violation: a, max-count: 1, within: 1h, per: day", "within or per, got both"],
-  ["violation: a, max-count: 1, per: hour", "per must be one of day, week, month, year"],
+  ["violation: a, max-count: 1, per: hour", "per must be one of day, week, month, quarter, year"],
   ["violation: a, max-amount: 1, per: day", "per goes only with"],
   ["violation: a, deny: true, when: {channel: [atm]}", "Declare a custom key under fields"],
   ["violation: a, deny: true, when: {hour: [24]}", "each of when.hour must be a number from 0 to 23"],

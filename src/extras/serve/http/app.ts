@@ -9,7 +9,8 @@ import { discardBody, withBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
 import { Metrics } from "./metrics.ts";
 import { OPENAPI } from "./openapi.ts";
-import { errorResponse, HttpError, json, type Service } from "./responses.ts";
+import { accountsPage, decisionsPage } from "./pages.ts";
+import { errorResponse, HttpError, isSet, json, type Service } from "./responses.ts";
 import { singleOperation } from "./single_operation.ts";
 
 type Handler = (c: Context) => Response | Promise<Response>;
@@ -30,10 +31,7 @@ export function createApp(
     inputs.forEach(checkTypos);
     deciding++;
     try {
-      const answers = await store.decide(
-        inputs,
-        !["false", "0", undefined].includes(c.req.query("explain")?.toLowerCase()),
-      );
+      const answers = await store.decide(inputs, isSet(c.req.query("explain")));
       for (const answer of answers) metrics.count(answer);
       return answers;
     } finally {
@@ -58,10 +56,22 @@ export function createApp(
 
   const getAccount: Handler = async (c) => responseToGet(await store.lookUp(c.req.param("id") ?? c.req.query("id")!));
 
+  // Most clients drop the ids . and .. from a path, however they are encoded.
+  const getAccounts: Handler = (c) => c.req.query("id") ? getAccount(c) : accountsPage(store, c.req.query());
+
+  const getDecisions: Handler = async (c) => {
+    const id = c.req.param("id")!;
+    // An operation for an account that does not exist is logged too.
+    const isUnknown = store.decisions?.(id, { isDeclined: false })[Symbol.iterator]().next().done;
+    return isUnknown ? responseToGet(await store.lookUp(id)) : decisionsPage(store, id, c.req.query());
+  };
+
   const getAllowances: Handler = async (c) => {
     // In a query, a + that was not escaped arrives as a blank.
     const time = c.req.query("time")?.replace(/(?<=\d:\d\d(?:\.\d+)?) (?=\d\d(?::?\d\d)?$)/, "+");
-    const text = JSON.stringify({ inquiry: { "account-id": c.req.param("id"), time: time ?? new Date() } });
+    const text = JSON.stringify({
+      inquiry: { "account-id": c.req.param("id"), "card-id": c.req.query("card-id"), time: time ?? new Date() },
+    });
     const [answer] = await store.decide([{ line: 1, text, operation: parseOperation(text) }], false);
     return responseToGet(answer!);
   };
@@ -80,34 +90,34 @@ export function createApp(
     }
   };
 
-  const routes: [method: "GET" | "POST", path: string, Handler][] = [
-    ["POST", "/accounts", timed(postOne("account"))],
-    ["POST", "/autorizador/cuenta", timed(postOne("account"))],
-    ["POST", "/transactions", timed(postOne("transaction"))],
-    ["POST", "/autorizador/autorizacion", timed(postOne("transaction"))],
-    ["POST", "/operations", timed(postMany)],
-    ["GET", "/accounts/:id", getAccount],
-    ["GET", "/accounts/:id/allowances", getAllowances],
-    ["GET", "/health", getHealth],
-    [
-      "GET",
-      "/metrics",
-      async (c) => c.body(await metrics.text(inForce().rules), 200, { "content-type": "text/plain; version=0.0.4" }),
-    ],
-    ["GET", "/openapi.json", () => json(JSON.stringify(OPENAPI, null, 2) + "\n")],
-  ];
+  const routes: Record<string, { GET?: Handler; POST?: Handler }> = {
+    "/accounts": { GET: getAccounts, POST: timed(postOne("account")) },
+    "/autorizador/cuenta": { POST: timed(postOne("account")) },
+    "/transactions": { POST: timed(postOne("transaction")) },
+    "/autorizador/autorizacion": { POST: timed(postOne("transaction")) },
+    "/operations": { POST: timed(postMany) },
+    "/accounts/:id": { GET: getAccount },
+    "/accounts/:id/allowances": { GET: getAllowances },
+    "/accounts/:id/decisions": { GET: getDecisions },
+    "/health": { GET: getHealth },
+    "/metrics": {
+      GET: async (c) =>
+        c.body(await metrics.text(inForce().rules), 200, { "content-type": "text/plain; version=0.0.4" }),
+    },
+    "/openapi.json": { GET: () => json(JSON.stringify(OPENAPI, null, 2) + "\n") },
+  };
 
   // One handler a path and no middleware: Hono then calls it directly, without composing a chain.
   const app = new Hono();
-  for (const [method, path, handler] of routes) {
+  for (const [path, { GET, POST }] of Object.entries(routes)) {
+    const handlers = new Map(Object.entries({ GET, HEAD: GET, POST }).filter(([, handler]) => handler));
+    const allow = [...handlers.keys()].join(", ");
     app.all(path, (c) => {
       const refusal = guard(c.req.raw, path);
       if (refusal) throw refusal;
-      const asked = c.req.method === "HEAD" ? "GET" : c.req.method;
-      if (asked === method) return handler(c);
-      // Most clients drop the ids . and .. from a path, however they are encoded.
-      if (asked === "GET" && path === "/accounts" && c.req.query("id")) return getAccount(c);
-      throw new HttpError(405, `use ${method} here`, { allow: method === "GET" ? "GET, HEAD" : method });
+      const handler = handlers.get(c.req.method);
+      if (!handler) throw new HttpError(405, `use ${POST ? "POST" : "GET"} here`, { allow });
+      return handler(c);
     });
   }
   app.notFound((c) => {

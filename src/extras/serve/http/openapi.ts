@@ -1,6 +1,7 @@
 import project from "../../../../deno.json" with { type: "json" };
 import { FIELD_LIST } from "../../../json/fields.ts";
 import { DENY_LIST, ID, LIMIT, NAME } from "../../../json/values.ts";
+import { DEFAULT_LIMIT, PAGE_LIMIT } from "./pages.ts";
 
 const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
 const listOf = (items: object): object => ({ type: "array", items });
@@ -22,7 +23,7 @@ const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => 
 const int64 = { type: "integer", format: "int64" };
 const controls = {
   type: "object",
-  description: "The account's own limits and lists, each under the name of a rule that takes one.",
+  description: "The account's own limits and lists, each under the name of a rule that takes one, or RULE/CARD.",
   additionalProperties: {
     anyOf: [{ ...money, ...int64 }, string, { ...denyList, items: { type: ["string", "number", "boolean"] } }],
   },
@@ -37,6 +38,12 @@ const kebab = {
 const camel = { activeCard: boolean, availableLimit: int64, allowListed: boolean, denyList };
 const fields = Object.fromEntries(FIELD_LIST.map((field) => [field.key, field.value.schema]));
 
+const shownAccount = {
+  description: "Empty if there is no account. Its keys are in camelCase if it was created so.",
+  ...object([], { id, ...kebab, ...camel }),
+};
+const reasons = listOf(object(["violation"], { violation: string, observed: int64, limit: int64, "retry-at": string }));
+
 const schemas = {
   Account: object(["account"], {
     account: object(["active-card", "available-limit"], { id, ...kebab, "available-limit": { ...money, ...int64 } }),
@@ -44,22 +51,35 @@ const schemas = {
   Transaction: object(["transaction"], {
     transaction: object(
       FIELD_LIST.filter((field) => field.absent === "never").map((field) => field.key),
-      { ...fields, amount: { ...fields.amount, ...int64 } },
+      { ...fields, amount: { ...fields.amount, ...int64 }, "card-id": id },
     ),
   }),
   Answer: object(["account", "violations"], {
-    account: {
-      description: "Empty if there is no account. Its keys are in camelCase if it was created so.",
-      ...object([], { id, ...kebab, ...camel }),
-    },
+    account: shownAccount,
     violations: listOf(string),
     replayed: { ...boolean, const: true },
     shadow: listOf(string),
-    reasons: listOf(object(["violation"], { violation: string, observed: int64, limit: int64, "retry-at": string })),
+    reasons,
     allowances: listOf(
       object(["violation", "limit", "left"], { violation: string, limit: int64, left: int64, "resets-at": string }),
     ),
     error: string,
+  }),
+  Accounts: object(["accounts", "next"], {
+    accounts: listOf(shownAccount),
+    next: { type: ["string", "integer", "null"] },
+  }),
+  Decisions: object(["decisions", "next"], {
+    decisions: listOf(object(["number", "received", "policy", "operation", "answer"], {
+      number: int64,
+      received: string,
+      policy: string,
+      operation: { type: "object" },
+      answer: ref("Answer"),
+      merchant: string,
+      reasons,
+    })),
+    next: { ...int64, type: ["integer", "null"] },
   }),
   Error: object(["error"], { error: string }),
 };
@@ -74,7 +94,15 @@ const refused = (violation: string, error: string): object =>
 const lines = (type: string, description: string, example: object): object =>
   content(type, { ...string, description }, JSON.stringify(example) + "\n");
 
-const explain = { name: "explain", in: "query", description: "Adds reasons.", schema: boolean };
+const query = (name: string, description: string, schema: object): object => ({
+  name,
+  in: "query",
+  description,
+  schema,
+});
+const explain = query("explain", "Adds reasons.", boolean);
+const pageLimit = query("limit", "The most items on a page.", { ...PAGE_LIMIT.schema, default: DEFAULT_LIMIT });
+const badPage = { 400: failure("a parameter is invalid"), 501: failure("this server's store cannot give the list") };
 const key = {
   name: "Idempotency-Key",
   in: "header",
@@ -140,7 +168,16 @@ export const OPENAPI = {
   },
   security: [{}, { token: [] }],
   paths: {
-    "/accounts": postAccount("createAccount"),
+    "/accounts": {
+      ...postAccount("createAccount"),
+      ...get("listAccounts", "A page of the accounts", json("Accounts", { accounts: [account], next: null }), {
+        ...badPage,
+        ...guarded,
+        ...unavailable,
+      }, {
+        parameters: [pageLimit, query("after", "The `next` of the page before.", string)],
+      }),
+    },
     "/autorizador/cuenta": postAccount("crearCuenta"),
     "/transactions": postTransaction("authorizeTransaction"),
     "/autorizador/autorizacion": postTransaction("autorizarTransaccion"),
@@ -160,13 +197,27 @@ export const OPENAPI = {
       400: { description: "The time is invalid.", ...refused("invalid-operation", "line 1: time must be…") },
       ...notFound,
     }, {
-      parameters: [idInPath, {
-        name: "time",
-        in: "query",
-        description: "The server's clock by default.",
-        schema: string,
-      }],
+      parameters: [
+        idInPath,
+        query("time", "The server's clock by default.", string),
+        query("card-id", "Adds the caps that are per card.", string),
+      ],
     }),
+    "/accounts/{id}/decisions": get(
+      "listDecisions",
+      "A page of an account's records, newest first",
+      json("Decisions", { decisions: [], next: null }),
+      { ...badPage, ...notFound },
+      {
+        parameters: [
+          idInPath,
+          pageLimit,
+          query("before", "The `next` of the page before.", int64),
+          query("declined", "Only those with a violation.", boolean),
+          query("card-id", "Only those of one card.", string),
+        ],
+      },
+    ),
     "/health": get(
       "getHealth",
       "Ready to decide",

@@ -21,3 +21,8 @@ export function json(text: string, status = 200, headers?: Readonly<Record<strin
 export function errorResponse({ status, message, headers }: HttpError): Response {
   return json(`{"error": ${quote(message)}}\n`, status, status === 503 ? { "retry-after": "1", ...headers } : headers);
 }
+
+/** Whether a flag in a query, such as `?explain`, is on. */
+export function isSet(value: string | undefined): boolean {
+  return !["false", "0", undefined].includes(value?.toLowerCase());
+}

@@ -3,15 +3,20 @@ import type { Account } from "../../../core/account.ts";
 import { admit } from "../../../core/admit.ts";
 import { authorize } from "../../../core/authorize.ts";
 import type { Result } from "../../../core/decision.ts";
-import type { Invalid, Operation } from "../../../core/operation.ts";
+import { entryWithId } from "../../../core/history/history.ts";
+import type { Operation } from "../../../core/operation.ts";
+import type { Input } from "../../../input/splitter.ts";
 import { defaultAccountId } from "../../../ledger.ts";
-import { answerTo, answerToLookUp, type InForce, type Store, Unavailable } from "../store.ts";
+import { merchantIn } from "../../as_sent.ts";
+import { cardOf } from "../../policy/cards.ts";
+import { answerTo, answerToLookUp, type InForce, keyOf, type Store, Unavailable } from "../store.ts";
 import { accountBytes, cacheBytes, createAccountCache } from "./account_cache.ts";
-import { accountRows, keyOf } from "./account_rows.ts";
+import { accountRows } from "./account_rows.ts";
 import { DataFile } from "./data_file.ts";
 import { groupedCommits } from "./group_commit.ts";
 import { lastPolicy, logOf } from "./log.ts";
 import { openToServe } from "./open.ts";
+import { decisionReader } from "./read_log.ts";
 
 const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
@@ -31,6 +36,7 @@ export function openStore(path: string, inForce: () => InForce, keepMs: number, 
 export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), createAccountCache()];
+  const readDecisions = decisionReader(db);
   const putPolicy = db.prepare("insert or replace into policies values (?, ?)");
   /** For each record of the transaction under way, its account as it was before. */
   const uncommitted: { key: string; old: Account | undefined }[] = [];
@@ -71,9 +77,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
       file.checkIsOurs();
       return rows.read(key);
     } catch (error) {
-      // These come from what was stored, and their messages could quote it.
-      const cause = error instanceof SyntaxError || error instanceof TypeError ? "it is damaged" : reasonOf(error);
-      const message = `the account ${key || "with no id"} cannot be read from the data file: ${cause}`;
+      const message = `the account ${key || "with no id"} cannot be read from the data file: ${causeOf(error)}`;
       warn(message);
       throw new Unavailable(message);
     }
@@ -87,7 +91,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     return account;
   }
 
-  function decide(given: Operation | Invalid, explain: boolean, receivedMs: number): Result {
+  function decide({ operation: given, text }: Input, explain: boolean, receivedMs: number): Result {
     if ("error" in given) return given;
     const id = given.accountId ?? defaultAccountId(given, rows.someNames(), !!accountAt(keyOf(undefined)));
     if (typeof id === "object") return id;
@@ -97,21 +101,62 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
 
     const key = keyOf(id);
     const old = accountAt(key);
-    const decision = authorize(old, operation, policy.rules, explain);
-    if (operation.kind === "inquiry") return decision;
-    const { account } = decision;
+    const explained = authorize(old, operation, policy.rules, true);
+    if (operation.kind === "inquiry" || explained.error) return explained;
+    const { account, violations } = explained;
     if (account && account.history.size > (old?.history.size ?? 0) && accountBytes(account) > cacheBytes()) {
       throw new Unavailable(`the server's memory is full: it keeps the account ${key}, but can add nothing to it`);
     }
+
+    const decision = explain || !explained.reasons ? explained : { ...explained, reasons: undefined };
+    const reasons = violations.length > 0 ? explained.reasons : undefined;
+    const change = (account?.availableLimit ?? 0) - (old?.availableLimit ?? 0);
+    const { merchant, card } = purchaseOf(key, old, operation, text);
     uncommitted.push({ key, old });
-    log.add(++lastNumber, { receivedMs, policy: policy.name, key, operation, decision });
+    log.add(++lastNumber, {
+      receivedMs,
+      policy: policy.name,
+      key,
+      operation,
+      decision,
+      change,
+      reasons,
+      merchant,
+      card,
+    });
     if (storedPolicy !== policy) putPolicy.run(policy.name, policy.text);
     storedPolicy = policy;
     if (account && account !== old) {
-      rows.write(key, account, old, lastNumber);
+      rows.write(key, account, old, lastNumber, merchant);
       cache.set(key, account);
     }
     return decision;
+  }
+
+  /** A settlement or a reversal is about the purchase that it names, if the account knows that. */
+  function purchaseOf(
+    key: string,
+    account: Account | undefined,
+    operation: Operation,
+    text: string,
+  ): { merchant?: string; card?: string } {
+    const isChange = operation.kind === "settlement" || operation.kind === "reversal";
+    const entry = isChange && account ? entryWithId(account.history, operation.transactionId) : undefined;
+    if (entry?.approval.kind === "transaction") {
+      return { merchant: rows.merchantOf(key, entry) ?? entry.approval.merchant, card: cardOf(entry.approval) };
+    }
+    if (operation.kind !== "transaction" && operation.kind !== "settlement") return {};
+    return { merchant: operation.merchant && merchantIn(text, operation.kind), card: cardOf(operation) };
+  }
+
+  /** Turns a failure to read into an answer that the caller can retry. */
+  function* checked<T>(items: Iterable<T>): Generator<T> {
+    try {
+      file.checkIsOurs();
+      yield* items;
+    } catch (error) {
+      throw new Unavailable(`the data file cannot be read: ${causeOf(error)}`);
+    }
   }
 
   async function dropOld(): Promise<void> {
@@ -130,10 +175,17 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
   return {
     decide(inputs, explain) {
       const receivedMs = Date.now();
-      return write(() => inputs.map((input) => answerTo(input, decide(input.operation, explain, receivedMs))));
+      return write(() => inputs.map((input) => answerTo(input, decide(input, explain, receivedMs))));
     },
     lookUp: (id) => answerToLookUp(accountAt(keyOf(id))),
+    accounts: (afterKey) => checked(rows.heads(afterKey)),
+    decisions: (id, query) => checked(readDecisions(keyOf(id), query)),
     checkHealth: () => write(probe).then(recover),
     close: () => file.close(),
   };
+}
+
+/** A `SyntaxError` or a `TypeError` comes from what was stored, and its message could quote that. */
+function causeOf(error: unknown): string {
+  return error instanceof SyntaxError || error instanceof TypeError ? "it is damaged" : reasonOf(error);
 }

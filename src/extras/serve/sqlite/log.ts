@@ -2,7 +2,9 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { Decision } from "../../../core/decision.ts";
 import type { Operation } from "../../../core/operation.ts";
-import { formatAnswer } from "../../../json/format_answer.ts";
+import type { Reason } from "../../../core/rule.ts";
+import { formatAnswer, formatReasons } from "../../../json/format_answer.ts";
+import { quote } from "../../../json/quote.ts";
 import { DENY_LIST } from "../../../json/values.ts";
 import { formatOperation } from "./format_operation.ts";
 
@@ -19,6 +21,13 @@ export interface Decided {
   readonly key: string;
   readonly operation: Operation;
   readonly decision: Decision;
+  /** What it did to the limit. */
+  readonly change: number;
+  /** Why rules declined it, whether or not the answer said so. */
+  readonly reasons: readonly Reason[] | undefined;
+  /** Those of the purchase that it is about. */
+  readonly merchant: string | undefined;
+  readonly card: string | undefined;
 }
 
 export interface Log {
@@ -31,7 +40,7 @@ export interface Log {
 export function logOf(db: DatabaseSync): Log {
   const getLast = db.prepare(`select ${LAST_NUMBER} as last from dropped`);
   const put = db.prepare(
-    "insert into log (number, received, policy, account, creates, operation, answer) values (?, ?, ?, ?, ?, ?, ?)",
+    "insert into log values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
   );
   const getOldest = db.prepare(`
     select number, received from log where number > (select up_to from dropped) order by number limit ${STEP}
@@ -45,15 +54,18 @@ export function logOf(db: DatabaseSync): Log {
 
   return {
     lastNumber: () => getLast.get()!.last as number,
-    add(number, { receivedMs, policy, key, operation, decision }) {
-      const creates = operation.kind === "account" && decision.violations.length === 0;
+    add(number, { receivedMs, policy, key, operation, decision, change, reasons, merchant, card }) {
+      const isDeclined = decision.violations.length > 0;
+      const creates = operation.kind === "account" && !isDeclined;
       const { account } = decision;
       // A creation's record is never dropped, so it keeps its own copy of the deny list and the controls.
       const short = (account?.denyList || account?.controls) && !creates
         ? { ...decision, account: { ...account, denyList: account.denyList && NO_LIST, controls: undefined } }
         : decision;
       const answer = formatAnswer(short, operation).trimEnd();
-      put.run(number, receivedMs, policy, key, Number(creates), formatOperation(operation), answer);
+      const texts = [merchant, card].map((text) => text === undefined ? null : quote(text));
+      const details = [...texts, Number(isDeclined), change, reasons ? formatReasons(reasons) : null];
+      put.run(number, receivedMs, policy, key, Number(creates), formatOperation(operation), answer, ...details);
     },
     dropSome(beforeMs) {
       const oldest = getOldest.all();

@@ -2,6 +2,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { isObject, parseJson, RoundedNumber } from "../../../json/parse_json.ts";
 import { quote } from "../../../json/quote.ts";
+import type { Store } from "../store.ts";
 import { LAST_NUMBER } from "./log.ts";
 import { type Settings, settingsReader } from "./setting_rows.ts";
 import { shortenTexts } from "./shorten_texts.ts";
@@ -10,10 +11,20 @@ import { shortenTexts } from "./shorten_texts.ts";
 const READ_STEP = 100;
 
 /** A record as it is stored. Its answer lacks the account's deny list and controls, unless it created the account. */
-export interface Row
-  extends
-    Record<"number" | "received" | "creates", number>,
-    Record<"policy" | "account" | "operation" | "answer", string> {}
+export interface Row {
+  readonly number: number;
+  readonly received: number;
+  readonly policy: string;
+  readonly account: string;
+  readonly creates: number;
+  readonly operation: string;
+  readonly answer: string;
+  /** These came with format 3. The texts are JSON. */
+  readonly merchant?: string | null;
+  readonly card?: string | null;
+  readonly reasons?: string | null;
+  readonly change?: number | null;
+}
 
 export interface Query {
   /** The key of one account. */
@@ -71,6 +82,32 @@ export function recordFormatter(db: DatabaseSync): (row: Row, more?: string) => 
     const whole = creates ? answer : withSettings(answer, readSettings(account, number));
     return `{${start}, "operation": ${shortenTexts(operation)}, "answer": ${whole}${more}}`;
   };
+}
+
+/** Makes the function that gives an account's records, newest first, each with its merchant and its reasons. */
+export function decisionReader(db: DatabaseSync): NonNullable<Store["decisions"]> {
+  const formatRecord = recordFormatter(db);
+  return function* (key, { before = Number.MAX_SAFE_INTEGER, isDeclined, card }) {
+    const index = `${isDeclined ? "declines" : "log"}_by_${card === undefined ? "account" : "card"}`;
+    const getNext = db.prepare(`
+      select * from log indexed by ${index} where account = ? and number < ?
+      ${isDeclined ? "and declined" : ""} ${card === undefined ? "" : "and card = ?"} order by number desc limit 1
+    `);
+    const cards = card === undefined ? [] : [quote(card)];
+    for (let row; (row = getNext.get(key, before, ...cards) as Row | undefined); before = row.number) {
+      const { violations, reasons: given } = parseJson(row.answer) as { violations: string[]; reasons?: unknown };
+      const merchant = row.merchant ?? formatJson(bodyOf(row).merchant ?? null);
+      const reasons = row.reasons ?? formatJson(violations.length > 0 && given || null);
+      const more = Object.entries({ merchant, reasons }).filter(([, json]) => json !== "null");
+      yield { number: row.number, text: formatRecord(row, more.map(([key, json]) => `, "${key}": ${json}`).join("")) };
+    }
+  };
+}
+
+/** The kind of a record's operation, and its keys. */
+export function bodyOf({ operation }: Row): Readonly<Record<string, string | number | undefined>> {
+  const [[kind, body]] = Object.entries(JSON.parse(operation)) as [[string, object]];
+  return { ...body, kind };
 }
 
 function withSettings(answer: string, { denyList, controls }: Settings): string {
