@@ -33,7 +33,7 @@ build:
 test-binary: build
 	AUTHORIZE_BINARY="$(CURDIR)/dist/authorize" $(test-with) \
 	  tests/golden_test.ts tests/cli/process_test.ts tests/extras/golden_test.ts tests/extras/help_test.ts \
-	  $(patsubst %,tests/extras/serve/%_test.ts,accidents data nodes staying_up)
+	  $(patsubst %,tests/extras/serve/%_test.ts,accidents data nodes staying_up stripe/stripe)
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

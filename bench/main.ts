@@ -3,6 +3,7 @@
 // See docs/performance.md.
 import { inTurn, type Job, megabytes, output, PROGRAM, report, ROUNDS, timed, times } from "./measure.ts";
 import { inFile, inMemory } from "./servers.ts";
+import { fromStripe } from "./stripe.ts";
 import { asRow, cardTraffic, HARD, type Operation, spaced, twoMonths, usual, writeLines } from "./workload.ts";
 
 const MILLION = 1_000_000;
@@ -143,6 +144,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
 
   serve: inMemory,
   data: () => inFile(folder),
+  stripe: () => fromStripe(folder),
 };
 
 try {

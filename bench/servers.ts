@@ -17,19 +17,15 @@ async function load(command: readonly string[], first: Iterable<Operation>, ...a
   for (const body of joined(Iterator.from(first).map(spaced))) {
     await (await fetch(`${server.url}/operations`, { method: "POST", body })).text();
   }
-  const text = await output([
-    "wrk",
-    "-t1",
-    "-c32",
-    "-d5s",
-    "-s",
-    "bench/transactions.lua",
-    server.url,
-    ...args.map(String),
-  ]);
+  const figures = await wrk("bench/transactions.lua", server.url, ...args.map(String));
+  return { ...figures, readyMs, bytes: 1024 * Number(await output(["ps", "-o", "rss=", String(server.pid)])) };
+}
+
+export async function wrk(script: string, ...args: string[]): Promise<Record<"rate" | "p99Ms", number>> {
+  const text = await output(["wrk", "-t1", "-c32", "-d5s", "-s", script, ...args]);
   const { errors, ...figures } = JSON.parse(text.trim().split("\n").at(-1)!);
   if (errors > 0) throw new Error(`${errors} requests failed`);
-  return { ...figures, readyMs, bytes: 1024 * Number(await output(["ps", "-o", "rss=", String(server.pid)])) };
+  return figures;
 }
 
 async function compareRates(what: string, ...measures: (() => Promise<Figures>)[]): Promise<void> {

@@ -9,7 +9,7 @@ entry=$1
 output=$2
 # Each command gives up what it does not need: see src/cli/permissions.ts.
 flags="--no-prompt --allow-read --allow-write --allow-net --allow-sys=systemMemoryInfo"
-flags="$flags --allow-env=AUTHORIZE_TOKEN,DENO_SERVE_ADDRESS,NO_PROXY,no_proxy,RESTATE_LOGGING"
+flags="$flags --allow-env=AUTHORIZE_TOKEN,DENO_SERVE_ADDRESS,NO_PROXY,no_proxy,RESTATE_LOGGING,STRIPE_WEBHOOK_SECRET"
 # A young generation of fixed size, and a small cache of numbers as text (each limit is written once), keep memory
 # at two thirds of what V8 would take, and save some time.
 flags="$flags --v8-flags=--min-semi-space-size=16,--max-semi-space-size=16,--smi-string-cache-size=256"

@@ -5,16 +5,20 @@ import { builtInRules } from "../../core/rules.ts";
 import { statOf } from "./stat.ts";
 import type { InForce } from "./store.ts";
 
-/** Gives a function for the policy that is in force now. */
-export async function livePolicy(path: string | undefined): Promise<() => InForce> {
-  let inForce = path === undefined ? { rules: builtInRules, name: "built-in", text: "" } : await read(path);
+/** Gives a function for the policy that is in force now. It also declares the custom `fields`. */
+export async function livePolicy(path: string | undefined, fields: readonly string[]): Promise<() => InForce> {
+  const withFields = (policy: InForce): InForce => ({
+    ...policy,
+    rules: policy.rules.map((rule) => ({ ...rule, fields: [...rule.fields ?? [], ...fields] })),
+  });
+  let inForce = withFields(path === undefined ? { rules: builtInRules, name: "built-in", text: "" } : await read(path));
 
   async function reload(): Promise<void> {
     try {
       if (path === undefined) throw new Failure("there is no --policy to read again");
       // A pipe has nothing more to give, and opening it would wait.
       if (!statOf(path)?.isFile) throw new Failure(`cannot read ${path} again: it is gone, or is not a regular file`);
-      inForce = await read(path);
+      inForce = withFields(await read(path));
       warn(`read ${path} again: policy ${inForce.name} is in force`);
     } catch (error) {
       for (const line of [...linesOf(error), "the rules stay as they were"]) warn(line);

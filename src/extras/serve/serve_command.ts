@@ -4,7 +4,7 @@ import { print, warn } from "../../cli/output.ts";
 import { keepOnly } from "../../cli/permissions.ts";
 import { parseDuration } from "../policy/duration.ts";
 import { addressOf, parseUrl } from "./address.ts";
-import { createApp } from "./http/app.ts";
+import { createApp, type Webhook } from "./http/app.ts";
 import { type Guard, isLoopback, loopbackGuard, tokenGuard } from "./http/guard.ts";
 import { listen } from "./http/listen.ts";
 import { livePolicy } from "./live_policy.ts";
@@ -15,7 +15,7 @@ import type { InForce, Store } from "./store.ts";
 const MAX_TIMEOUT_MS = 600_000;
 
 export const usage: Usage = {
-  switches: [],
+  switches: ["stripe"],
   options: ["host", "port", "policy", "data", "keep-log", "cluster", "timeout"],
   maxFiles: 0,
   needs: ["net", "env", "write"],
@@ -29,6 +29,8 @@ memory and gone when it stops. GET /openapi.json describes the routes.
   --policy FILE      add or change rules; SIGHUP reads the file again
   --data FILE        keep the accounts, and a log of decisions, in this file
   --keep-log TIME    drop records older than this from that log, such as 90d
+  --stripe           answer Stripe Issuing at POST /stripe; needs --data, and
+                     STRIPE_WEBHOOK_SECRET and AUTHORIZE_TOKEN set
   --cluster URL,...  keep the accounts in Restate, through these ingress URLs
   --timeout TIME     how long to wait for the cluster; 10s by default
 
@@ -42,11 +44,12 @@ export async function run(call: Call): Promise<number> {
   const address = addressOf(call, 8080);
   const guard = guardFor(address.hostname, Deno.env.get("AUTHORIZE_TOKEN"));
   checkOptions(call);
-  const inForce = await livePolicy(call.options.policy);
+  const stripe = call.switches.has("stripe") ? await stripeFor(call) : undefined;
+  const inForce = await livePolicy(call.options.policy, stripe ? ["cardid"] : []);
   const store = await storeFor(call, inForce);
   // A server with a data file keeps write permission, for its disk probe and for a rescue copy.
   if (!call.options.data) keepOnly(["net", "env"]);
-  const app = createApp(store, guard, inForce, warn);
+  const app = createApp({ store, guard, inForce, warn, stripe });
   const { url, stopped } = listen(address, app, warn);
   print(`listening on ${url}\n`);
   await stopped;
@@ -64,22 +67,35 @@ function checkOptions({ options }: Call): void {
   if (cluster && policy) throw new Failure("with --cluster the workers decide, so give --policy to authorize worker");
 }
 
-function storeFor({ options }: Call, inForce: () => InForce): Store | Promise<Store> {
+async function stripeFor({ options }: Call): Promise<Webhook> {
+  const secrets = Deno.env.get("STRIPE_WEBHOOK_SECRET")?.match(/[^\s,]+/g);
+  if (!options.data) throw new Failure("--stripe needs --data, to keep what it knows of each purchase");
+  if (!secrets) throw new Failure("--stripe needs STRIPE_WEBHOOK_SECRET: the endpoints' secrets, separated by commas");
+  if (!Deno.env.get("AUTHORIZE_TOKEN")) {
+    throw new Failure(
+      "--stripe needs AUTHORIZE_TOKEN, since a proxy that lets Stripe in may let others reach any route",
+    );
+  }
+  return (await import("./stripe/stripe.ts")).stripeRoute(secrets, warn);
+}
+
+function storeFor({ options, switches }: Call, inForce: () => InForce): Store | Promise<Store> {
   const { data, cluster, timeout, "keep-log": keep } = options;
   if (cluster) return clusterStore(cluster, timeout);
-  return data ? fileStore(data, keep, inForce) : inMemory(inForce);
+  return data ? fileStore(data, keep, inForce, switches.has("stripe")) : inMemory(inForce);
 }
 
 async function fileStore(
   path: string,
   keep: string | undefined,
   inForce: () => InForce,
+  needsPolicy: boolean,
 ): Promise<Store> {
   const keepMs = keep ? parseDuration(keep) : Infinity;
   if (Number.isNaN(keepMs)) throw new Failure(`--keep-log must be a time such as 90d or 12h, got ${keep}`);
   const { openStore } = await import("./sqlite/file_store.ts");
   try {
-    return openStore(path, inForce, keepMs, warn);
+    return openStore(path, inForce, { keepMs, needsPolicy }, warn);
   } catch (error) {
     throw new Failure(`cannot use ${path}: ${reasonOf(error)}`);
   }

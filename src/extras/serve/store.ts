@@ -15,10 +15,32 @@ export interface Store {
   accounts?(afterKey: string | undefined): Iterable<Account>;
   /** An account's records with the JSON of each, newest first. Only a data file has them. */
   decisions?(id: string, query: DecisionQuery): Iterable<{ readonly number: number; readonly text: string }>;
+  /** Does some work as one commit, or not at all. The work may be done again. Only a data file can. */
+  transact?<T>(work: (books: Books) => T): Promise<{ result: T; answers: Answer[] }>;
   /** Throws {@linkcode Unavailable} if it could not decide now. */
   checkHealth(): void | Promise<void>;
   /** Throws if the data file alone does not hold every answered operation. */
   close?(): Promise<void>;
+}
+
+/** The accounts of a data file, within one commit. */
+export interface Books {
+  readonly rules: readonly Rule[];
+  readonly issuer: IssuerRows;
+  account(id: string): Account | undefined;
+  /** Decides and logs an operation, given as its JSON value. */
+  decide(operation: object): Result;
+}
+
+/** What is kept for an issuer. A case is any JSON value about one authorization. */
+export interface IssuerRows {
+  accountOf(card: string): string | undefined;
+  /** Remembers a card's account, unless a later event has named another. */
+  link(card: string, accountId: string, seenMs: number): void;
+  /** The latest time in any case of this card that has been dropped. */
+  forgottenMs(card: string): number;
+  read(id: string): unknown;
+  write(id: string, value: unknown, about: { card: string; latestMs: number; isOpen: boolean }): void;
 }
 
 export interface DecisionQuery {

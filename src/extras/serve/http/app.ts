@@ -3,7 +3,7 @@ import { typoCheck } from "../../../cli/typos.ts";
 import type { Input } from "../../../input/splitter.ts";
 import { formatAnswer } from "../../../json/format_answer.ts";
 import { parseOperation } from "../../../json/parse_operation.ts";
-import { type Answer, type InForce, type Store, Unavailable } from "../store.ts";
+import { type Answer, type Books, type InForce, type Store, Unavailable } from "../store.ts";
 import { answerBatch } from "./answer_batch.ts";
 import { discardBody, withBody } from "./body.ts";
 import type { Guard } from "./guard.ts";
@@ -15,30 +15,45 @@ import { singleOperation } from "./single_operation.ts";
 
 type Handler = (c: Context) => Response | Promise<Response>;
 
-/** The routes over a store. `warn` hears of likely typos, and of errors that are not the client's. */
-export function createApp(
-  store: Store,
-  guard: Guard,
-  inForce: () => InForce,
-  warn: (message: string) => void,
-): Service {
+/** Handles an issuer's call, which carries its own proof of who sent it. */
+export type Webhook = (request: Request, transact: <T>(work: (books: Books) => T) => Promise<T>) => Promise<Response>;
+
+interface Parts {
+  readonly store: Store;
+  readonly guard: Guard;
+  readonly inForce: () => InForce;
+  /** Hears of likely typos, and of errors that are not the client's. */
+  readonly warn: (message: string) => void;
+  readonly stripe: Webhook | undefined;
+}
+
+/** The routes over a store. */
+export function createApp({ store, guard, inForce, warn, stripe }: Parts): Service {
   const metrics = new Metrics();
   const checkTypos = typoCheck((message) => warn(`warning: ${message}`));
   let deciding = 0;
   let decidedMs = -Infinity;
 
-  async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
-    inputs.forEach(checkTypos);
+  async function counted<T extends { answers: Answer[] }>(work: () => Promise<T>): Promise<T> {
     deciding++;
     try {
-      const answers = await store.decide(inputs, isSet(c.req.query("explain")));
-      for (const answer of answers) metrics.count(answer);
-      return answers;
+      const done = await work();
+      for (const answer of done.answers) metrics.count(answer);
+      return done;
     } finally {
       deciding--;
       decidedMs = performance.now();
     }
   }
+
+  async function decide(c: Context, inputs: readonly Input[]): Promise<Answer[]> {
+    inputs.forEach(checkTypos);
+    const explain = isSet(c.req.query("explain"));
+    return (await counted(async () => ({ answers: await store.decide(inputs, explain) }))).answers;
+  }
+
+  const postStripe: Handler = (c) =>
+    stripe!(c.req.raw, async (work) => (await counted(() => store.transact!(work))).result);
 
   const postOne = (kind: "account" | "transaction"): Handler => (c) =>
     withBody(c.req.raw, 1, async (body) => {
@@ -99,6 +114,7 @@ export function createApp(
     "/accounts/:id": { GET: getAccount },
     "/accounts/:id/allowances": { GET: getAllowances },
     "/accounts/:id/decisions": { GET: getDecisions },
+    ...stripe && { "/stripe": { POST: timed(postStripe) } },
     "/health": { GET: getHealth },
     "/metrics": {
       GET: async (c) =>
@@ -113,7 +129,7 @@ export function createApp(
     const handlers = new Map(Object.entries({ GET, HEAD: GET, POST }).filter(([, handler]) => handler));
     const allow = [...handlers.keys()].join(", ");
     app.all(path, (c) => {
-      const refusal = guard(c.req.raw, path);
+      const refusal = path !== "/stripe" && guard(c.req.raw, path);
       if (refusal) throw refusal;
       const handler = handlers.get(c.req.method);
       if (!handler) throw new HttpError(405, `use ${POST ? "POST" : "GET"} here`, { allow });

@@ -6,14 +6,16 @@ import type { Result } from "../../../core/decision.ts";
 import { entryWithId } from "../../../core/history/history.ts";
 import type { Operation } from "../../../core/operation.ts";
 import type { Input } from "../../../input/splitter.ts";
+import { parseOperation } from "../../../json/parse_operation.ts";
 import { defaultAccountId } from "../../../ledger.ts";
 import { merchantIn } from "../../as_sent.ts";
 import { cardOf } from "../../policy/cards.ts";
-import { answerTo, answerToLookUp, type InForce, keyOf, type Store, Unavailable } from "../store.ts";
+import { type Answer, answerTo, answerToLookUp, type InForce, keyOf, type Store, Unavailable } from "../store.ts";
 import { accountBytes, cacheBytes, createAccountCache } from "./account_cache.ts";
 import { accountRows } from "./account_rows.ts";
 import { DataFile } from "./data_file.ts";
 import { groupedCommits } from "./group_commit.ts";
+import { issuerRows } from "./issuer_rows.ts";
 import { lastPolicy, logOf } from "./log.ts";
 import { openToServe } from "./open.ts";
 import { decisionReader } from "./read_log.ts";
@@ -22,11 +24,22 @@ const DROP_EVERY_MS = 1000;
 /** Needs as much room as a commit of many operations does, and leaves nothing behind. */
 const PROBE = "insert into policies values ('', zeroblob(256 * 1024)); delete from policies where name = ''";
 
-/** Opens the store in a data file. It logs the policy in force, and warns if the last decision used another. */
-export function openStore(path: string, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
+/**
+ * Opens the store in a data file. It logs the policy in force, and warns if the last decision used another. With
+ * `needsPolicy`, it refuses to go back to the built-in rules.
+ */
+export function openStore(
+  path: string,
+  inForce: () => InForce,
+  { keepMs, needsPolicy }: { keepMs: number; needsPolicy: boolean },
+  warn: (text: string) => void,
+): Store {
   const file = new DataFile(openToServe(path, warn), warn);
   const { name } = inForce();
   const last = lastPolicy(file.db) ?? name;
+  if (needsPolicy && last !== name && name === "built-in") {
+    throw new Error(`its last decision was made under policy ${last}, so --stripe needs --policy`);
+  }
   warn(`policy ${name} is in force`);
   if (last !== name) warn(`warning: the last decision in ${path} was made under policy ${last}; check --policy`);
   return inFile(file, inForce, keepMs, warn);
@@ -36,7 +49,7 @@ export function openStore(path: string, inForce: () => InForce, keepMs: number, 
 export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, warn: (text: string) => void): Store {
   const { db } = file;
   const [rows, log, cache] = [accountRows(db), logOf(db), createAccountCache()];
-  const readDecisions = decisionReader(db);
+  const [readDecisions, issuer] = [decisionReader(db), issuerRows(db)];
   const putPolicy = db.prepare("insert or replace into policies values (?, ?)");
   /** For each record of the transaction under way, its account as it was before. */
   const uncommitted: { key: string; old: Account | undefined }[] = [];
@@ -161,7 +174,8 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
 
   async function dropOld(): Promise<void> {
     // A failure is ignored here, since the next write reports it.
-    const hasMore = await commit(() => log.dropSome(Date.now() - keepMs)).catch(() => false);
+    const hasMore = await commit(() => [log, issuer].map((rows) => rows.dropSome(Date.now() - keepMs)).includes(true))
+      .catch(() => false);
     Deno.unrefTimer(setTimeout(dropOld, hasMore ? 0 : DROP_EVERY_MS));
   }
   if (keepMs < Infinity) dropOld();
@@ -177,6 +191,19 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
       const receivedMs = Date.now();
       return write(() => inputs.map((input) => answerTo(input, decide(input, explain, receivedMs))));
     },
+    transact: (work) =>
+      write(() => {
+        const answers: Answer[] = [];
+        const decideJson = (json: object): Result => {
+          const text = JSON.stringify(json);
+          const input = { line: 1, text, operation: parseOperation(text) };
+          const result = decide(input, false, Date.now());
+          answers.push(answerTo(input, result));
+          return result;
+        };
+        const account = (id: string): Account | undefined => accountAt(keyOf(id));
+        return { result: work({ rules: inForce().rules, issuer, account, decide: decideJson }), answers };
+      }),
     lookUp: (id) => answerToLookUp(accountAt(keyOf(id))),
     accounts: (afterKey) => checked(rows.heads(afterKey)),
     decisions: (id, query) => checked(readDecisions(keyOf(id), query)),

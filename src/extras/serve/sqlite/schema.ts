@@ -66,6 +66,12 @@ const FORMAT_3 = `
   create index declines_by_account on log (account) where declined;
   create index log_by_card on log (account, card) where card is not null;
   create index declines_by_card on log (account, card) where card is not null and declined;
+
+  -- \`seen\` is the issuer's time of the event that named the account, and \`forgotten\` that of the newest dropped case.
+  create table issuer_cards (card text primary key, account text, seen integer, forgotten integer) without rowid;
+  -- \`latest\` is by the issuer's clock. \`closed\` is by ours, and null while a hold is open.
+  create table issuer_cases (id text unique, card text not null, latest integer not null, closed integer, json text not null);
+  create index closed_cases on issuer_cases (closed) where closed is not null;
 `;
 
 /** A reader must not migrate a file, so it gets the controls of an older one as a table in memory. */
