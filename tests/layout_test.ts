@@ -5,7 +5,7 @@ const CORE = ["src/core", "src/ledger.ts", "src/heap.ts", "src/json", "src/input
 const EXTRAS = [
   ...CORE,
   "src/extras/policy",
-  ...["as_sent", "csv", "format_number", "long_output"].map((name) => `src/extras/${name}.ts`),
+  ...["as_sent", "csv", "format_number", "long_output", "spaced_json"].map((name) => `src/extras/${name}.ts`),
 ];
 
 /** What each place may import from the project, besides itself. The first place that a file is in counts. */
@@ -17,6 +17,7 @@ const MAY_IMPORT = {
   "src/json": ["src/core"],
   "src/input": ["src/core/operation.ts", "src/heap.ts", "src/json"],
   "src/cli": CORE,
+  "src/extras/backtest/read_data_file.ts": [...EXTRAS, "src/extras/backtest", "src/extras/serve/sqlite"],
   "src/extras/backtest": EXTRAS,
   "src/extras/serve": [...EXTRAS, "deno.json"],
   "src/extras/policy": CORE,

@@ -7,9 +7,10 @@ export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** A share such as `18.2%`. */
+/** A share such as `18.2%` or `0.99%`, with at least two significant digits. */
 export function percent(count: number, whole: number): string {
-  return `${(count / (whole || 1) * 100).toFixed(1)}%`;
+  const share = count / (whole || 1) * 100;
+  return `${share.toFixed(share > 0 && share < 1 ? 1 - Math.floor(Math.log10(share)) : 1)}%`;
 }
 
 /** Writes cents as people write money, such as `1,045.10` with 2 decimals. */

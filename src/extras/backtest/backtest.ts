@@ -1,19 +1,39 @@
+import { comparable } from "../../core/comparable.ts";
 import { type Decision, decline, type Result } from "../../core/decision.ts";
 import type { Invalid, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
-import type { Input } from "../../input/splitter.ts";
+import { merchantIn } from "../as_sent.ts";
 import { labelOf } from "./fraud_label.ts";
 import { Side, Sum } from "./side.ts";
+import type { Row } from "./traffic.ts";
 
 const MAX_PLACES = 10;
 
-/** The transactions on which the two sides differ in one way, and where the first of them are. */
-export interface Changes {
-  count: number;
-  amount: bigint;
-  readonly places: { readonly path: string; readonly line: number }[];
-  /** How many of them each card has. The unnamed account's id is "". */
-  readonly byAccount: Map<string, number>;
+/** The purchases of one merchant or card among some changes, and where the first of them is. */
+export class Share extends Sum {
+  constructor(readonly name: string, readonly line: number) {
+    super();
+  }
+}
+
+/** The transactions on which the two sides differ in one way. */
+export class Changes extends Sum {
+  /** Where the first of them are. */
+  readonly places: { readonly path: string; readonly line: number }[] = [];
+  /** The unnamed account's id is "". */
+  readonly byAccount = new Map<string, Share>();
+  readonly byMerchant = new Map<string, Share>();
+
+  see({ line, text, merchant }: Row, path: string, transaction: Transaction, accountId: string): void {
+    const addTo = (shares: Map<string, Share>, key: string, name: () => string): void => {
+      if (!shares.has(key)) shares.set(key, new Share(name(), line));
+      shares.get(key)!.add(transaction.amount);
+    };
+    this.add(transaction.amount);
+    addTo(this.byAccount, accountId, () => accountId);
+    addTo(this.byMerchant, comparable(transaction, "merchant"), () => (merchant ?? merchantIn(text)).trim());
+    if (this.count <= MAX_PLACES) this.places.push({ path, line });
+  }
 }
 
 /** The same rule tried with several limits. */
@@ -22,7 +42,7 @@ export interface Sweep<T> {
   /** Whether its limits are amounts of money, and not counts. */
   readonly isMoney: boolean;
   readonly steps: readonly Step<T>[];
-  /** The policy's own limit, for a plot to mark. It is replayed like the others, since the rule may be a shadow. */
+  /** The policy's own limit, for a plot to mark. */
   readonly own?: Step<T>;
 }
 
@@ -46,8 +66,8 @@ export class Backtest {
   readonly policy: Side;
   readonly sweep: Sweep<Side> | undefined;
   readonly #swept: readonly Side[];
-  readonly newlyDeclined: Changes = { count: 0, amount: 0n, places: [], byAccount: new Map() };
-  readonly newlyApproved: Changes = { count: 0, amount: 0n, places: [], byAccount: new Map() };
+  readonly newlyDeclined = new Changes();
+  readonly newlyApproved = new Changes();
   readonly purchases = new Sum();
   readonly refunds = new Sum();
   accounts = 0;
@@ -68,10 +88,11 @@ export class Backtest {
   }
 
   /** Takes the next operation. Gives a transaction's outcome, or the error if both sides find it invalid. */
-  take({ operation, line }: Omit<Input, "text">, path: string): Outcome | Invalid | undefined {
-    const first = this.baseline.ledger.decide(operation);
-    const second = this.policy.ledger.decide(operation);
-    const swept = this.#swept.map((side) => side.ledger.decide(operation));
+  take(row: Row, path: string): Outcome | Invalid | undefined {
+    const { operation } = row;
+    const first = this.baseline.decide(operation);
+    const second = this.policy.decide(operation);
+    const swept = this.#swept.map((side) => side.decide(operation));
     if ("error" in first && "error" in second) {
       this.invalid++;
       return first;
@@ -95,16 +116,18 @@ export class Backtest {
     if (isFraud) this.fraud!.add(amount);
     this.baseline.count(before, amount, !!isFraud);
     this.policy.count(after, amount, !!isFraud);
-    this.#swept.forEach((side, n) => side.count(decisionOf(swept[n]!), amount, !!isFraud));
+    this.baseline.compare(operation, before, after);
+    this.policy.compare(operation, after, before);
+    this.#swept.forEach((side, n) => {
+      side.count(decisionOf(swept[n]!), amount, !!isFraud);
+      side.compare(operation, decisionOf(swept[n]!), before);
+    });
 
     const wasApproved = before.violations.length === 0;
     const isChange = wasApproved !== (after.violations.length === 0);
     if (isChange) {
       const changes = wasApproved ? this.newlyDeclined : this.newlyApproved;
-      const id = String((before.account ?? after.account)?.id ?? "");
-      changes.byAccount.set(id, (changes.byAccount.get(id) ?? 0) + 1);
-      changes.amount += BigInt(amount);
-      if (++changes.count <= MAX_PLACES) changes.places.push({ path, line });
+      changes.see(row, path, operation, String((before.account ?? after.account)?.id ?? ""));
     }
     return { transaction: operation, isFraud, before, after, isChange };
   }

@@ -1,13 +1,13 @@
 // The transactions on which the sides differ, as CSV for a spreadsheet.
-import type { Input } from "../../input/splitter.ts";
 import { merchantIn } from "../as_sent.ts";
 import { cell } from "../csv.ts";
 import type { Outcome } from "./backtest.ts";
+import type { Row } from "./traffic.ts";
 
 export const CHANGES_HEADER = "file,line,account,time,merchant,amount,fraud,baseline,policy\n";
 
 export function formatChange(
-  { line, text }: Input,
+  { line, text, merchant }: Row,
   path: string,
   { transaction, isFraud, before, after }: Outcome,
 ): string {
@@ -17,7 +17,7 @@ export function formatChange(
     line,
     cell(String(account)),
     new Date(transaction.timeMs).toISOString(),
-    cell(merchantIn(text)),
+    cell(merchant ?? merchantIn(text)),
     transaction.amount,
     isFraud === undefined ? "" : isFraud ? "yes" : "no",
     before.violations.join(" "),

@@ -1,14 +1,16 @@
-import { quote } from "../../json/quote.ts";
 import { formatTime } from "../../json/time.ts";
-import type { Changes } from "./backtest.ts";
-import { masked, type Report } from "./report.ts";
+import { spacedJson } from "../spaced_json.ts";
+import type { Backtest, Changes } from "./backtest.ts";
+import { masked } from "./masking.ts";
+import { cardsHit, caveatOf, merchantsHit, type Report } from "./report.ts";
 import type { Side } from "./side.ts";
 
 /** The report as one line of JSON. */
-export function formatJson({ backtest, files, caveats, leftOut }: Report): string {
+export function formatJson(report: Report): string {
+  const { backtest, inForce, files, doubts, table } = report;
   const { purchases, refunds, invalid, baseline, policy, fraud, sweep, firstMs, lastMs } = backtest;
   const [first, last] = firstMs > lastMs ? [] : [firstMs, lastMs].map(formatTime);
-  return stringify({
+  return spacedJson({
     transactions: purchases.count,
     invalid,
     baseline: figures(baseline),
@@ -20,9 +22,31 @@ export function formatJson({ backtest, files, caveats, leftOut }: Report): strin
       rule: sweep.violation,
       values: sweep.steps.map(({ value, side }) => ({ value, ...figures(side), ...fraud && fraudFigures(side) })),
     },
-    read: { files, accounts: backtest.accounts, first, last, purchases, refunds, "left-out": leftOut ?? { invalid } },
-    caveats: caveats.map(masked),
+    read: {
+      files: files.map(masked),
+      accounts: backtest.accounts,
+      first,
+      last,
+      purchases,
+      refunds,
+      "left-out": table?.leftOut.counts ?? { invalid },
+    },
+    caveats: doubts.map((doubt) => caveatOf(doubt, report)),
+    "baseline-name": masked(report.baseline.name),
+    "left-out-reasons": table &&
+      Array.from(table.leftOut.reasons, ([reason, count]) => ({ reason: masked(reason), count })),
+    "most-hit": mostHit(backtest),
+    "if-in-force": inForce && {
+      policy: { ...figures(inForce.policy), ...fraud && fraudFigures(inForce.policy) },
+      "newly-declined": changes(inForce.newlyDeclined),
+      "newly-approved": changes(inForce.newlyApproved),
+      "most-hit": mostHit(inForce),
+    },
   }) + "\n";
+}
+
+function mostHit(backtest: Backtest): object {
+  return { merchants: merchantsHit(backtest.newlyDeclined), cards: cardsHit(backtest.newlyDeclined, backtest) };
 }
 
 function figures({ approved, declined: { all }, hits }: Side): object {
@@ -46,12 +70,4 @@ function fraudFigures({ declined: { caught, good } }: Side): object {
 
 function changes({ count, places, byAccount }: Changes): object {
   return { count, lines: places.map(({ line }) => line), accounts: byAccount.size };
-}
-
-/** `JSON.stringify` takes no bigint, and an object would put a rule whose name is a number first. */
-function stringify(value: unknown): string {
-  if (typeof value !== "object") return typeof value === "string" ? quote(value) : String(value);
-  if (Array.isArray(value)) return `[${value.map(stringify).join(", ")}]`;
-  const pairs = (value instanceof Map ? [...value] : Object.entries(value!)).filter(([, child]) => child !== undefined);
-  return `{${pairs.map(([key, child]) => `${quote(key)}: ${stringify(child)}`).join(", ")}}`;
 }

@@ -1,7 +1,18 @@
 import { counted, grouped, money, percent } from "../format_number.ts";
 import type { Backtest, Changes } from "./backtest.ts";
-import { masked, type Report, totalsOf, violationsHit, whatWasRead, whoIsHit } from "./report.ts";
+import { masked } from "./masking.ts";
+import {
+  cardsHit,
+  caveatOf,
+  merchantsHit,
+  type MostHit,
+  type Report,
+  totalsOf,
+  violationsHit,
+  whatWasRead,
+} from "./report.ts";
 import { Hits, type Side } from "./side.ts";
+import { shadowsOf } from "./variants.ts";
 
 const COLUMNS = 80;
 const BAR_COLUMNS = 40;
@@ -12,7 +23,8 @@ type Paint = (style: keyof typeof STYLES, text: string) => string;
 /** Writes the report for a terminal. */
 export function formatText(report: Report, hasColour: boolean): string {
   const paint: Paint = (style, text) => hasColour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
-  const { backtest, files, caveats, decimals } = report;
+  const { backtest, files, doubts, table: { decimals } = {} } = report;
+  const shadows = shadowsOf(report.policy).join(", ");
   const { purchases, invalid } = backtest;
   const skipped = invalid > 0
     ? ` (${counted(invalid, decimals === undefined ? "invalid operation" : "bad row")} left out)`
@@ -21,7 +33,11 @@ export function formatText(report: Report, hasColour: boolean): string {
     const { count, places } = changes;
     const where = places.map(({ path, line }) => files.length > 1 ? `${masked(path)}:${line}` : line).join(", ");
     const lines = [`${count > places.length ? "first at" : "at"} ${count === 1 ? "line" : "lines"} ${where}`];
-    if (backtest.accounts > 1) lines.push(whoIsHit(changes));
+    const most = cardsHit(changes, backtest).slice(0, 3).map(({ name, count }) => `${name} (${grouped(count)})`);
+    const cards = `${counted(changes.byAccount.size, "card")}${
+      changes.byAccount.size > most.length ? ", most on" : ":"
+    }`;
+    if (backtest.accounts > 1) lines.push(`on ${cards} ${most.join(", ")}`);
     return [
       `${paint("bold", label)}: ${grouped(count)}`,
       ...count > 0 ? lines.flatMap((line) => wrapped("  ", line)) : [],
@@ -31,18 +47,23 @@ export function formatText(report: Report, hasColour: boolean): string {
     [
       paint("bold", `Backtest of ${counted(purchases.count, "transaction")}`) + skipped,
       ...decimals === undefined ? [] : [`Amounts here and in the policy are in ${unitOf(decimals)}.`],
+      ...shadows
+        ? wrapped("", `The figures are what the policy would do if its shadow rules were in force: ${shadows}.`)
+        : [],
     ],
     [
       paint("bold", "What was read"),
       ...whatWasRead(report, grouped).flatMap(([label, text]) => wrapped(`  ${label.padEnd(11)}`, text)),
     ],
-    caveats.length > 0
-      ? [paint("bold", "What to doubt"), ...caveats.flatMap((text) => wrapped("  - ", masked(text)))]
+    doubts.length > 0
+      ? [paint("bold", "What to doubt"), ...doubts.flatMap((doubt) => wrapped("  - ", caveatOf(doubt, report)))]
       : [],
     aligned(totalsOf(backtest, grouped), paint),
     hits(backtest, paint),
     fraudByRule(backtest, paint),
     [...changesIn("Newly declined", backtest.newlyDeclined), ...changesIn("Newly approved", backtest.newlyApproved)],
+    hitTable("Merchants hit most", merchantsHit(backtest.newlyDeclined), paint),
+    hitTable("Cards hit most", cardsHit(backtest.newlyDeclined, backtest), paint),
     sweepTable(backtest, paint),
   ].filter((lines) => lines.length > 0).map((lines) => lines.join("\n") + "\n").join("\n");
 }
@@ -53,8 +74,8 @@ function unitOf(decimals: number): string {
 }
 
 /** Breaks a text at blanks, or else where it must. Later lines are indented as far as `start` is long. */
-function wrapped(start: string, text: string): string[] {
-  const width = COLUMNS - start.length;
+function wrapped(start: string, text: string, columns = COLUMNS): string[] {
+  const width = columns - start.length;
   const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?= |$)|\\S.{0,${width - 1}}`, "gu")) ?? [];
   return lines.map((line, n) => (n === 0 ? start : " ".repeat(start.length)) + line);
 }
@@ -64,9 +85,8 @@ function hits(backtest: Backtest, paint: Paint): string[] {
   const most = Math.max(0, ...[...baseline.hits.values(), ...policy.hits.values()].map(({ all }) => all.count));
   const row = (label: string, side: Side, violation: string): string => {
     const count = side.hits.get(violation)?.all.count ?? 0;
-    const shadow = side.rules.some((rule) => rule.violation === violation && rule.shadow) ? " shadow" : "";
     const figure = grouped(count).padStart(grouped(most).length);
-    return `    ${label.padEnd(8)}  ${figure} ${bar(count, purchases.count, most, side === policy, paint)}${shadow}`;
+    return `    ${label.padEnd(8)}  ${figure} ${bar(count, purchases.count, most, side === policy, paint)}`;
   };
   const lines = violationsHit(backtest).flatMap((
     name,
@@ -85,6 +105,14 @@ function fraudByRule(backtest: Backtest, paint: Paint): string[] {
   return backtest.fraud && rows.length > 0
     ? aligned([["Fraud by rule", "caught", "its amount", "good declined"], ...rows], paint)
     : [];
+}
+
+function hitTable(title: string, hit: readonly MostHit[], paint: Paint): string[] {
+  const rows = hit.flatMap(({ name, count, amount }) => {
+    const lines = wrapped("  ", name, BAR_COLUMNS);
+    return [...lines.slice(0, -1).map((line) => [line]), [lines.at(-1) ?? "", grouped(count), grouped(amount)]];
+  });
+  return rows.length > 0 ? aligned([[title, "newly declined", "amount"], ...rows], paint) : [];
 }
 
 function sweepTable({ sweep, fraud, purchases }: Backtest, paint: Paint): string[] {

@@ -2,6 +2,7 @@ import type { Call, Usage } from "../../cli/command.ts";
 import { sourcesOf } from "../../cli/files.ts";
 import { printLines } from "../long_output.ts";
 import { loadPolicy, printWarning } from "../policy/load_policy.ts";
+import { spacedJson } from "../spaced_json.ts";
 import { readTables } from "./read_tables.ts";
 import { operationsOf } from "./table/operations.ts";
 
@@ -31,10 +32,15 @@ Example:
 
 export async function run({ options, files }: Call): Promise<number> {
   const policy = await loadPolicy(options.policy);
-  const { tables, leftOut } = await readTables(sourcesOf(files), options.columns, [policy], printWarning);
-  if (tables.some((table) => table.hasDatesOnly)) {
+  const { tables, facts } = await readTables(
+    sourcesOf(files),
+    options.columns,
+    [policy],
+    ({ path = "-", text }) => printWarning(path, text),
+  );
+  if (facts.hasDatesOnly) {
     printWarning("-", "there are dates only, so rules with a short window will see a day's purchases all at once");
   }
-  printLines(operationsOf(tables).map(({ text }) => text));
-  return leftOut.bad > 0 ? 1 : 0;
+  printLines(operationsOf(tables).map(({ json }) => spacedJson(json)));
+  return facts.leftOut.counts.bad > 0 ? 1 : 0;
 }

@@ -6,52 +6,59 @@ import { warn } from "../../cli/output.ts";
 import { readLines } from "../../input/read_lines.ts";
 import { counted, grouped } from "../format_number.ts";
 import { showProgress } from "../long_output.ts";
-import { type OnWarning, withYamlText } from "../policy/load_policy.ts";
+import { withYamlText } from "../policy/load_policy.ts";
 import type { Policy } from "../policy/schema.ts";
-import { describeLeftOut, type LeftOut } from "./left_out.ts";
+import { LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
 import { readCells } from "./table/cells.ts";
 import { NO_MAP, parseMap } from "./table/map.ts";
 import { checkIsText, Refusal } from "./table/refusal.ts";
 import { MAX_BAD_ROWS_SHOWN, type Table, tableOf } from "./table/table.ts";
-
-export interface Tables {
-  readonly tables: readonly Table[];
-  readonly decimals: number;
-  readonly leftOut: Readonly<LeftOut>;
-}
+import type { OnDoubt, TableFacts } from "./traffic.ts";
 
 /** The first policy gives the zone, and all of them give the custom fields to look for. */
 export async function readTables(
   sources: Iterable<Source>,
   mapPath: string | undefined,
   policies: readonly Policy[],
-  onWarning: OnWarning,
-): Promise<Tables> {
-  const map = mapPath === undefined ? NO_MAP : await withYamlText(mapPath, "a map", onWarning, parseMap);
+  onDoubt: OnDoubt,
+): Promise<{ tables: Table[]; facts: TableFacts }> {
+  const map = mapPath === undefined
+    ? NO_MAP
+    : await withYamlText(mapPath, "a map", (path, text) => onDoubt({ path, text }), parseMap);
   const fields = policies.flatMap((policy) => policy.fields ?? []);
   const tables: Table[] = [];
-  const leftOut = { blank: 0, total: 0, zero: 0, status: 0, map: 0, bad: 0 };
+  const leftOut = new LeftOut();
   for (const source of sources) {
     const tell = (message: string): void => warnAbout(source.path, message);
-    const doubt = (message: string): void => onWarning(source.path, message);
+    const doubt = (text: string): void => onDoubt({ path: source.path, text });
     try {
       const cells = await readCells(linesOf(source, doubt), map, fields);
       const table = tableOf(cells, map, fields, policies[0]?.["time-zone"] ?? "UTC");
       tell(`columns: ${table.description}`);
-      table.warnings.forEach(doubt);
-      table.badRows.slice(0, Math.max(0, MAX_BAD_ROWS_SHOWN - leftOut.bad)).forEach(tell);
-      const skipped = describeLeftOut({ ...table.leftOut, bad: 0 });
+      for (const each of table.doubts) onDoubt({ ...each, path: source.path });
+      table.badRows.slice(0, Math.max(0, MAX_BAD_ROWS_SHOWN - leftOut.counts.bad)).forEach(tell);
+      const skipped = table.leftOut.describe("bad");
       if (skipped) tell(`skipped ${skipped}`);
-      for (const cause of Object.keys(leftOut) as (keyof LeftOut)[]) leftOut[cause] += table.leftOut[cause];
+      leftOut.addAll(table.leftOut);
       tables.push(table);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       throw new Failure(error.message.split("\n").map((line) => about(source.path, line)), error.map);
     }
   }
-  if (leftOut.bad > MAX_BAD_ROWS_SHOWN) warn(`and ${counted(leftOut.bad - MAX_BAD_ROWS_SHOWN, "more bad row")}`);
-  return { tables, decimals: Number(map.readings.decimals ?? 2), leftOut };
+  if (leftOut.counts.bad > MAX_BAD_ROWS_SHOWN) {
+    warn(`and ${counted(leftOut.counts.bad - MAX_BAD_ROWS_SHOWN, "more bad row")}`);
+  }
+  const facts = {
+    hasDatesOnly: tables.some((table) => table.hasDatesOnly),
+    lacksCards: tables.some((table) => table.lacksCards),
+    namesPeople: tables.some((table) => table.namesPeople),
+    decimals: Number(map.readings.decimals ?? 2),
+    zone: map.readings["time-zone"],
+    leftOut,
+  };
+  return { tables, facts };
 }
 
 async function* linesOf({ chunks }: Source, onWarning: (message: string) => void): ReturnType<typeof readLines> {

@@ -1,99 +1,81 @@
-// What a backtest reads: files of operations, or tables.
+// What a backtest reads: files of operations, tables, or a data file.
 import { Failure } from "../../cli/failure.ts";
-import { about, type Batch, batchesOf, memoryIsFull, NOT_UTF8, type Source, sourcesOf } from "../../cli/files.ts";
+import { about, batchesOf, isFile, memoryIsFull, NOT_UTF8, type Source, sourcesOf } from "../../cli/files.ts";
+import { typoCheck } from "../../cli/typos.ts";
 import { isHeapFull } from "../../heap.ts";
 import { readOperations } from "../../input/read_operations.ts";
-import type { Input } from "../../input/splitter.ts";
 import { customFieldReader } from "../../json/custom_fields.ts";
-import { type CustomFieldReader, readOperationText } from "../../json/read_operation.ts";
-import type { OnWarning } from "../policy/load_policy.ts";
+import { type CustomFieldReader, readOperation } from "../../json/read_operation.ts";
 import type { Policy } from "../policy/schema.ts";
-import type { LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
-import type { Imported } from "./table/operations.ts";
+import type { FileBatch, OnDoubt, Row, Traffic } from "./traffic.ts";
 
 const BATCH = 500;
 
-export interface FileBatch extends Batch {
-  /** The place of its file among all that are read. */
-  readonly file: number;
-}
-
-export interface Traffic {
-  readonly files: readonly string[];
-  readonly batches: Iterable<FileBatch> | AsyncIterable<FileBatch>;
-  /** Only if it comes from tables, whose rows are merged in time order. */
-  readonly table?: {
-    readonly hasDatesOnly: boolean;
-    readonly lacksCards: boolean;
-    readonly decimals: number;
-    readonly leftOut: LeftOut;
-  };
-}
-
-/** The first file says which kind all of them are. Only a table loads the code that reads one. */
+/** The first file says which kind all of them are. Each kind loads only the code that reads it. */
 export async function readTraffic(
   paths: readonly string[],
   mapPath: string | undefined,
   policies: readonly Policy[],
-  onWarning: OnWarning,
+  onDoubt: OnDoubt,
 ): Promise<Traffic> {
   const readCustom = customFieldReader(["fraud", ...policies.flatMap((policy) => policy.fields ?? [])]);
   const [first, ...others] = sourcesOf(paths);
-  const { isTable, bytes } = await peek(first!.chunks);
+  const { isTable, start, bytes } = await peek(first!.chunks);
   const sources = [{ path: first!.path, chunks: bytes }, ...others];
   const files = sources.map(({ path }) => path);
-  if (!isTable && mapPath === undefined) return { files, batches: batchesInFiles(sources, readCustom, onWarning) };
+
+  if (new TextDecoder().decode(start.subarray(0, 16)) === "SQLite format 3\0") {
+    if (others.length > 0 || mapPath || !isFile(first!.path)) {
+      throw new Failure("give a data file by its name, with no other file or map");
+    }
+    const { live, rows } = (await import("./read_data_file.ts")).readDataFile(first!.path, onDoubt);
+    return { files, live, batches: inBatches(rows, files) };
+  }
+  if (!isTable && mapPath === undefined) return { files, batches: batchesInFiles(sources, readCustom, onDoubt) };
 
   const [{ readTables }, { operationsOf }] = [await import("./read_tables.ts"), await import("./table/operations.ts")];
-  const { tables, decimals, leftOut } = await readTables(sources, mapPath, policies, onWarning);
-  return {
-    files,
-    batches: batchesOfRows(operationsOf(tables), files, readCustom),
-    table: {
-      hasDatesOnly: tables.some((table) => table.hasDatesOnly),
-      lacksCards: tables.some((table) => table.lacksCards),
-      decimals,
-      leftOut,
-    },
-  };
+  const { tables, facts } = await readTables(sources, mapPath, policies, onDoubt);
+  const rows = operationsOf(tables).map(({ table, line, json }) => {
+    const merchant = json.transaction?.merchant as string | undefined;
+    return { file: table, line, text: "", merchant, operation: readOperation(json, readCustom) };
+  });
+  return { files, batches: inBatches(rows, files), table: facts };
 }
 
 async function* batchesInFiles(
   sources: readonly Source[],
   readCustom: CustomFieldReader,
-  onWarning: OnWarning,
+  onDoubt: OnDoubt,
 ): AsyncGenerator<FileBatch> {
+  const checkTypos = typoCheck((text) => onDoubt({ text }));
   for (const [file, { path, chunks }] of sources.entries()) {
     const { isTable, bytes } = await peek(chunks);
     if (isTable) throw new Failure(about(path, "it looks like a table, and tables cannot be mixed with operations"));
     let isUtf8 = true;
     for await (const batch of batchesOf(path, readOperations(bytes, readCustom, () => isUtf8 = false))) {
+      batch.inputs.forEach(checkTypos);
       yield { ...batch, file };
     }
-    if (!isUtf8) onWarning(path, NOT_UTF8);
+    if (!isUtf8) onDoubt({ path, text: NOT_UTF8 });
   }
+}
+
+function* inBatches(rows: Iterable<Row & { readonly file?: number }>, files: readonly string[]): Generator<FileBatch> {
+  let batch = { inputs: [] as Row[], path: files[0]!, file: 0 };
+  for (const row of rows) {
+    const { file = 0 } = row;
+    if (file !== batch.file || batch.inputs.length >= BATCH) {
+      yield checkRoom(batch);
+      batch = { inputs: [], path: files[file]!, file };
+    }
+    batch.inputs.push(row);
+  }
+  yield batch;
 }
 
 /** Ends the run rather than decide a batch that could use up the memory. */
-export function checkRoom({ inputs, path }: Batch): void {
-  if (inputs[0] && isHeapFull(inputs)) throw memoryIsFull(path, inputs[0].line);
-}
-
-/** Rows are read just as their import would be. */
-function* batchesOfRows(
-  rows: Iterable<Imported>,
-  files: readonly string[],
-  readCustom: CustomFieldReader,
-): Generator<FileBatch> {
-  let batch = { inputs: [] as Input[], path: files[0]!, file: 0 };
-  for (const { table, line, text } of rows) {
-    if (table !== batch.file || batch.inputs.length >= BATCH) {
-      checkRoom(batch);
-      yield batch;
-      batch = { inputs: [], path: files[table]!, file: table };
-    }
-    batch.inputs.push({ line, text, operation: readOperationText(text, readCustom) });
-  }
-  yield batch;
+export function checkRoom(batch: FileBatch): FileBatch {
+  if (batch.inputs[0] && isHeapFull(batch.inputs)) throw memoryIsFull(batch.path, batch.inputs[0].line);
+  return batch;
 }

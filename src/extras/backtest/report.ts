@@ -1,41 +1,62 @@
 // What the text, the JSON and the page of a report are made from, and the wording that they share.
-import { printable } from "../../json/quote.ts";
+import { about } from "../../cli/files.ts";
 import { counted, grouped } from "../format_number.ts";
-import type { Backtest, Changes } from "./backtest.ts";
-import { describeLeftOut, type LeftOut } from "./left_out.ts";
+import type { Policy } from "../policy/schema.ts";
+import { DAY_MS, zoneOf } from "../policy/zone.ts";
+import type { Backtest, Changes, Share } from "./backtest.ts";
+import { masked, maskedId } from "./masking.ts";
 import type { Side } from "./side.ts";
+import type { Doubt, NamedPolicy, TableFacts } from "./traffic.ts";
 
-const MOST_HIT = 3;
-const LONG_NUMBER = /\d(?:[\s._/|-]*\d){10,}/g;
-/** Downloads are often named after a time or a range of dates, and must stay distinguishable. */
-const DATE = /^20[0-4]\d[._-]?(?:0[1-9]|1[0-2])[._-]?(?:0[1-9]|[12]\d|3[01])/;
+const MOST_HIT = 10;
 
 export interface Report {
   readonly backtest: Backtest;
+  /** The same with the shadow rules in force, if `backtest` has them as they are written. */
+  readonly inForce?: Backtest;
   readonly files: readonly string[];
-  /** What to doubt, as whole sentences. */
-  readonly caveats: readonly string[];
-  /** Only where the files are tables: the decimals of their currency, and the rows that were left out. */
-  readonly decimals?: number;
-  readonly leftOut?: LeftOut;
+  readonly table?: TableFacts;
+  readonly policy: Policy;
+  readonly baseline: NamedPolicy;
+  readonly doubts: readonly Doubt[];
 }
 
 /** Gives the lines of "what was read", each with its label. */
-export function whatWasRead(
-  { backtest, files, leftOut }: Report,
-  money: (cents: bigint) => string,
-): [string, string][] {
-  const { accounts, firstMs, lastMs, purchases, refunds, invalid } = backtest;
-  const time = (timeMs: number): string => new Date(timeMs).toISOString().replace(/T(.{5}).*/, " $1");
-  const skipped = leftOut ? describeLeftOut(leftOut) : invalid > 0 ? counted(invalid, "invalid operation") : "";
-  return [
-    ["files", files.map(nameOfFile).join(", ")],
+export function whatWasRead(report: Report, money: (cents: bigint) => string): [string, string][] {
+  const { backtest: { accounts, purchases, refunds, invalid }, files, table, baseline } = report;
+  const leftOut = table ? table.leftOut.describe() : invalid > 0 ? counted(invalid, "invalid operation") : "";
+  const lines: [string, string][] = [
+    ["files", files.map((path) => path === "-" ? "standard input" : masked(path)).join(", ")],
+    ["baseline", masked(baseline.name)],
     ["cards", grouped(accounts)],
-    ["time", firstMs > lastMs ? "none" : `${time(firstMs)} to ${time(lastMs)} UTC`],
+    ["time", timeSpanOf(report) ?? "none"],
     ["purchases", `${grouped(purchases.count)}, for ${money(purchases.amount)}`],
     ["refunds", `${grouped(refunds.count)}, for ${money(refunds.amount)}`],
-    ["left out", skipped || "nothing"],
+    ["left out", leftOut || "nothing"],
+    ["of those", masked(table?.leftOut.describeReasons() ?? "")],
   ];
+  return lines.filter(([, text]) => text);
+}
+
+/** Gives the first and the last time, on the policy's clock. Dates alone are given as the file had them. */
+export function timeSpanOf({ backtest: { firstMs, lastMs }, policy, table }: Report): string | undefined {
+  if (firstMs > lastMs) return undefined;
+  const own = policy["time-zone"] ?? "UTC";
+  const startsADay = (zone?: string): boolean => !!zone && zoneOf(zone).toLocal(firstMs) % DAY_MS === 0;
+  const zone = table?.hasDatesOnly && [table.zone, "UTC"].find(startsADay) || own;
+  const [first, last] = [firstMs, lastMs].map((timeMs) =>
+    new Date(zoneOf(zone).toLocal(timeMs)).toISOString().replace(/T(.{5}).*/, table?.hasDatesOnly ? "" : " $1")
+  );
+  return `${first} to ${last}${table?.hasDatesOnly ? "" : ` ${zone}`}`;
+}
+
+/** Gives a doubt as a whole sentence. It may start with the name of a file, a rule or a key, whose case has to stay. */
+export function caveatOf({ path, text }: Doubt, { files, backtest: { baseline, policy } }: Report): string {
+  const whole = path === undefined || (files.length === 1 && path === files[0]) ? text : about(path, text);
+  const [first = ""] = whole.split(" ");
+  const isWord = /^[a-z]+$/.test(first) && !files.includes(first) && !baseline.hits.has(first) &&
+    !policy.hits.has(first);
+  return masked(`${isWord ? whole[0]!.toUpperCase() + whole.slice(1) : whole}.`);
 }
 
 /** Gives the table that compares the two sides, with its head. */
@@ -61,33 +82,32 @@ export function totalsOf({ baseline, policy, fraud }: Backtest, money: (cents: b
   ];
 }
 
-/** Says how many cards some changes fall on, and names those with the most. */
-export function whoIsHit({ byAccount }: Changes): string {
-  const most = [...byAccount].sort(([, a], [, b]) => b - a).slice(0, MOST_HIT);
-  const names = most.map(([id, count]) => `${id === "" ? "the one with no id" : maskedId(id)} (${grouped(count)})`);
-  return `on ${counted(byAccount.size, "card")}${byAccount.size > MOST_HIT ? ", most on" : ":"} ${names.join(", ")}`;
+export interface MostHit {
+  readonly name: string;
+  readonly count: number;
+  readonly amount: bigint;
+}
+
+/** Gives the merchants that some changes fall on most. */
+export function merchantsHit({ byMerchant }: Changes): MostHit[] {
+  return mostHit(byMerchant).map(({ name, count, amount }) => ({ name: masked(name), count, amount }));
+}
+
+/** Gives the cards that some changes fall on most. Those that `nameOf` makes alike are told apart by a line. */
+export function cardsHit({ byAccount }: Changes, { policy }: Backtest, nameOf = maskedId): MostHit[] {
+  const alike = Map.groupBy(policy.ledger.ids(), nameOf);
+  return mostHit(byAccount).map(({ name: id, line, count, amount }) => {
+    const name = id === "" ? "the one with no id" : nameOf(id);
+    return { name: alike.get(name)?.[1] === undefined ? name : `${name} (of line ${line})`, count, amount };
+  });
+}
+
+function mostHit(shares: ReadonlyMap<string, Share>): Share[] {
+  return [...shares.values()].sort((a, b) => b.count - a.count || Number(b.amount - a.amount)).slice(0, MOST_HIT);
 }
 
 /** Lists the rules that were hit on either side. */
 export function violationsHit({ baseline, policy }: Backtest): string[] {
   const all = new Set([...policy.hits.keys(), ...baseline.hits.keys()]);
   return [...all].filter((name) => policy.hits.get(name)?.all.count || baseline.hits.get(name)?.all.count);
-}
-
-function nameOfFile(path: string): string {
-  return path === "-" ? "standard input" : masked(path);
-}
-
-/** Makes a text safe to share: printable, and with only the last four digits of anything like a card number. */
-export function masked(text: string): string {
-  return printable(text.replace(LONG_NUMBER, (number) => DATE.test(number) ? number : lastFour(number)));
-}
-
-/** In an account's id, any eleven digits or more are taken for a card number, whatever separates them. */
-function maskedId(id: string): string {
-  return printable(id.replace(/\d(?:[^\p{L}\d]*\d){10,}/gu, lastFour));
-}
-
-function lastFour(number: string): string {
-  return `…${number.replace(/\D/g, "").slice(-4)}`;
 }

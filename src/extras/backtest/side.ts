@@ -1,4 +1,5 @@
-import type { Decision } from "../../core/decision.ts";
+import { type Decision, decline, type Result } from "../../core/decision.ts";
+import type { Id, Invalid, Operation, Transaction } from "../../core/operation.ts";
 import type { Rule } from "../../core/rule.ts";
 import { Ledger } from "../../ledger.ts";
 
@@ -35,10 +36,28 @@ export class Side {
   readonly declined = new Hits();
   /** By violation, in the order of the rules. A shadow rule's are those that it would have declined. */
   readonly hits: Map<string, Hits>;
+  /** The purchases that only this side declined. Their settlements would never have come. */
+  readonly #prevented = new Set<string>();
 
   constructor(readonly rules: readonly Rule[]) {
     this.ledger = new Ledger(rules);
     this.hits = new Map(rules.map(({ violation }) => [violation, new Hits()]));
+  }
+
+  decide(operation: Operation | Invalid): Result {
+    const isPrevented = "kind" in operation && operation.kind === "settlement" &&
+      this.#prevented.has(keyOf(operation.accountId, operation.transactionId));
+    return isPrevented
+      ? decline(this.ledger.account(operation.accountId), "transaction-not-found")
+      : this.ledger.decide(operation);
+  }
+
+  /** Notes what came of a purchase, here and on the side that this one is compared with. */
+  compare({ transactionId }: Transaction, own: Decision, other: Decision): void {
+    if (transactionId === undefined) return;
+    const [isApproved, isApprovedThere] = [own.violations.length === 0, other.violations.length === 0];
+    if (isApproved && this.#prevented.size > 0) this.#prevented.delete(keyOf(own.account?.id, transactionId));
+    if (!isApproved && isApprovedThere) this.#prevented.add(keyOf(other.account?.id, transactionId));
   }
 
   count({ violations, shadow, replayed }: Decision, amount: number, isFraud: boolean): void {
@@ -50,3 +69,6 @@ export class Side {
     }
   }
 }
+
+const keyOf = (accountId: Id | undefined, transactionId: string): string =>
+  JSON.stringify([String(accountId ?? ""), transactionId]);

@@ -39,10 +39,12 @@ export class Timeline {
   }
 
   /** Gives the bins that have any purchase, in the finest unit that needs no more than about `MAX_BINS`. */
-  bins(zoneName: string): { unit: string; bins: Bin[] } {
+  bins(zoneName: string, hasDatesOnly: boolean): { unit: string; bins: Bin[] } {
     const slots = [...this.#slots].sort(([a], [b]) => a - b);
     const spanMs = ((slots.at(-1)?.[0] ?? 0) - (slots[0]?.[0] ?? 0)) * SLOT_MS;
-    const { unit, lengthMs, characters } = UNITS.find(({ lengthMs }) => spanMs / lengthMs < MAX_BINS)!;
+    const { unit, lengthMs, characters } = UNITS.slice(hasDatesOnly ? 1 : 0).find(({ lengthMs }) =>
+      spanMs / lengthMs < MAX_BINS
+    )!;
     const startOf = (localMs: number, ahead: number): number =>
       unit === "hour" ? (Math.floor(localMs / lengthMs) + ahead) * lengthMs : periodStart(unit, localMs, ahead);
     const { toLocal } = zoneOf(zoneName);

@@ -21,3 +21,7 @@ export function withChange(policy: Policy, violations: readonly string[], change
   );
   return { ...policy, rules };
 }
+
+export function shadowsOf(policy: Policy): string[] {
+  return inForce(policy).filter((spec) => spec.shadow).map((spec) => spec.violation);
+}

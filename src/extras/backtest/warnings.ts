@@ -34,7 +34,9 @@ export class Warnings {
 
   see({ transaction, before }: Outcome): void {
     const controls = before.account?.controls;
-    if (controls) this.#idle = this.#idle.filter((violation) => !controls.has(violation));
+    if (controls) {
+      this.#idle = this.#idle.filter((violation) => !controls.keys().some((name) => name.split("/")[0] === violation));
+    }
     if (this.#unseen.length === 0) return;
     const withAccountId = { ...transaction, accountId: transaction.accountId ?? before.account?.id };
     this.#unseen = this.#unseen.filter(({ read }) => read(withAccountId) === undefined);

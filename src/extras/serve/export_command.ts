@@ -27,7 +27,7 @@ JSON lines. The server may be running.
   --to TIME      only those received up to this time, or to the end of this day
 
 Example:
-  authorize export cards.db | authorize backtest --policy new.yaml
+  authorize export --csv --from 2025-03-01 --to 2025-03-31 cards.db > march.csv
 `,
 };
 

@@ -1,7 +1,10 @@
 import { assert, assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from "@std/assert";
-import { money } from "../../../src/extras/format_number.ts";
-import { account, buy, credit, DAY, jsonLines } from "../../support/operations.ts";
+import { masked } from "../../../src/extras/backtest/masking.ts";
+import { money, percent } from "../../../src/extras/format_number.ts";
+import { SERVE } from "../../support/data_file.ts";
+import { account, at, buy, credit, DAY, jsonLines, MINUTE, settlement } from "../../support/operations.ts";
 import { run, withFiles } from "../../support/program.ts";
+import { listening } from "../../support/server.ts";
 
 const HEAD = "Date,Card,Merchant,Amount,Fraud\n";
 const LARGE = "rules: [{violation: large, max-amount: 10000}]";
@@ -48,7 +51,7 @@ Deno.test("the report says what was read and left out, and who is hit", async ()
   assertMatch(await report(files), /left out +1 zero amount, 1 bad row\n.*on 2 cards: 1 \(2\), 2 \(1\)/s);
   assertMatch(
     await report(files, ["--html"]),
-    /worth 650\.50 \(99\.8% of the money\).*declines 2 good purchases, worth 350\.50.*max-amount: 10000.*1 zero amount, 1 bad row/s,
+    /worth 650\.50 \(99\.8% of the money\).*declines 2 good purchases, worth 350\.50.*2 of 7 rows \(28\.6%\) were left out.*1 zero amount, 1 bad row.*1 with no valid amount in column.*max-amount: 10000/s,
   );
 });
 
@@ -135,10 +138,10 @@ Deno.test("a page can be made of no purchase at all", async () => {
 
 Deno.test("users' text stays text in the page", async () => {
   const evil = "<img src=x onerror=alert(1)>";
-  const rows = [1, 2, 3].map((n) => `2024-03-0${n} 10:00,${evil}${n % 2},A,200,${n > 1 ? evil : "x"}\n`);
+  const rows = [1, 2, 3].map((n) => `2024-03-0${n} 10:00,${evil}${n % 2},${evil} shop,200,${n > 1 ? evil : "x"}\n`);
   const page = await report({ [`${evil}.csv`]: `Date,Card,Merchant,Amount,${evil}\n${rows.join("")}` }, ["--html"]);
   assertNotMatch(page, /<img/);
-  assertMatch(page, /<li>Column .*&#60;img.*<dd>&#60;img.*on 2 cards: &#60;img/s);
+  assertMatch(page, />&lt;img[^<]* shop<.*>&lt;img[^<]*1<.*<dd>&lt;img.*<li>Column .*&lt;img/s);
 });
 
 Deno.test("the page and the text show only the last four digits of a card number", async () => {
@@ -147,7 +150,7 @@ Deno.test("the page and the text show only the last four digits of a card number
   for (const [n, card] of cards.entries()) {
     const files = { "4111111111119999.csv": `${HEAD}2024-03-09 10:00,${card},A,200,\n2024-03-09 10:00,7,A,2,` };
     for (const text of [await report(files), await report(files, ["--html"])]) {
-      assertStringIncludes(text, `on 1 card: ${shown[n]} (1)`);
+      assertMatch(text, new RegExp(`on 1 card: ${shown[n]} \\(1\\)|>${shown[n]}</th><td>1<`));
       assertNotMatch(text.replace(/<svg.*<\/svg>/s, ""), /4111/);
     }
     assertStringIncludes(await report(files, ["--changes"]), card);
@@ -194,7 +197,97 @@ Deno.test("cards with their own limit do not disturb the choice of a sweep's lim
   assertEquals([values[0].value, values[0].declined, values.at(-1).declined], [900, 250 + 75, 250]);
 });
 
-Deno.test("the page says what a shadow rule would have done", async () => {
-  const page = await report({ a: table(9) }, ["--html"], "rules: [{violation: trial, max-amount: 1, shadow: true}]");
-  assertMatch(page, /class="result">[^<]*were broken this often: trial 9\./);
+Deno.test("a report leads with what a shadow rule would decline in force, and the JSON keeps its other keys", async () => {
+  const files = { a: jsonLines([account(), buy(40), buy(30, 1), buy(20, 2), buy(5, 3 * MINUTE)]) };
+  const policy = "rules: [{violation: trial, max-total: 50, per: day, shadow: true}]";
+  assertMatch(
+    await report(files, ["--html"], policy),
+    /With trial in force.* newly declines 2 of 4 purchases.* worth 50 cents/,
+  );
+  assertMatch(await report(files, [], policy), /were in force:\strial.*policy +2 .*Newly declined: 2/s);
+  const json = await report(files, ["--json"], policy);
+  assertEquals([json.policy.declined, json.policy.rules, json["if-in-force"].policy.rules], [0, { trial: 3 }, {
+    trial: 2,
+  }]);
+});
+
+Deno.test("the settlements of a purchase that only one side declines never happen on that side", async () => {
+  const policy = "rules: [{violation: daily, max-total: 500, per: day}]";
+  const declined = async (limit) => {
+    const stream = [
+      account(limit),
+      buy(900, 0, { "transaction-id": 1 }),
+      settlement(1, 900, { merchant: "A", time: at(0) }),
+      buy(100, 9 * MINUTE),
+    ];
+    const json = await report({ a: jsonLines(stream) }, ["--json", "--sweep", "daily=500"], policy);
+    return [json.baseline, json.policy, ...json.sweep.values].map((side) => side.declined);
+  };
+  // With a limit of 800 both sides decline it, so its settlement is a forced charge.
+  assertEquals([await declined(5000), await declined(800)], [[0, 1, 1], [2, 2, 2]]);
+});
+
+Deno.test("a data file is compared with the policy that was last in force there", () =>
+  withFiles(
+    { live: "rules: [{violation: large, max-amount: 10}]", p: "rules: [{violation: large, max-amount: 20}]" },
+    async (cwd) => {
+      for (
+        const [args, operations] of [[[], [account(999), buy(30)]], [["--policy", "live"], [
+          buy(15, DAY, { merchant: "Big Shop" }),
+        ]]]
+      ) {
+        const server = await listening([...SERVE, ...args], { cwd });
+        await server.post("/operations", jsonLines(operations)).finally(() => server.stop());
+      }
+      const backtest = async (...args) =>
+        JSON.parse((await run(["backtest", "--json", "--policy", "p", ...args, "cards.db"], "", { cwd })).stdout);
+      const json = await backtest();
+      assertEquals([json["newly-declined"].count, json["newly-approved"].lines], [0, [3]]);
+      assertMatch(json.caveats[0], /spans the last policy and 1 other \(built-in\)/);
+      assertEquals((await backtest("--baseline", "p"))["newly-approved"].count, 0);
+    },
+  ));
+
+for (
+  const [text, expected] of [
+    ["statement_20250331_4111111111111111.csv", "statement_20250331_…1111.csv"],
+    ["ref 2025-03-05 4012888888881881", "ref 2025-03-05 …1881"],
+    ["2025-03-05 10:00 4012 8888 8888 1881", "2025-03-05 …1881"],
+    ["202503314111111111111111", "…1111"],
+    ["4111,1111,1111,2222 or 4111·1111·1111·3333 or 4111 – 1111 – 1111 – 4444", "…2222 or …3333 or …4444"],
+    ['"4111\\t1111\\t1111\\t2222"', '"…2222"'],
+    ["４１１１１１１１１１１１２２２２", "…２２２２"],
+    ["2025-03-05 10:00:59 for 1,234,567,890.12", "2025-03-05 10:00:59 for 1,234,567,890.12"],
+  ]
+) {
+  Deno.test(`masking: ${text}`, () => assertEquals(masked(text), expected));
+}
+
+Deno.test("the page has the rule in words, the file's own dates, and neither folders nor people's names", async () => {
+  const rows = ["2025-03-01,4111111111112222,Ana Lima,Inn,200", "2025-03-31,5500000000002222,Bo Berg,INN,300"];
+  const policy =
+    "{time-zone: Europe/Berlin, rules: [{violation: cap, max-total: 10000, per: day, unless: {mcc: [1]}}]}";
+  const page = await withFiles(
+    { "a.csv": ["Date,Card,Wer,Merchant,Amount", ...rows].join("\n"), p: policy },
+    async (cwd) => {
+      const { stdout } = await run(["backtest", "--html", "--policy", `${cwd}/p`, `${cwd}/a.csv`]);
+      assertNotMatch(stdout, new RegExp(`${cwd}|Lima`));
+      return stdout;
+    },
+  );
+  assertMatch(
+    page,
+    /spend at most 100\.00 in each calendar day, in Europe\/Berlin time, except where the category is 1 /,
+  );
+  assertMatch(page, /purchases of 2025-03-01 to 2025-03-31\. .* which is the built-in rules/);
+  assertMatch(page, />Inn<\/th><td>2<\/td><td>500\.00<.*>…2222 \(of line 3\)<.*>…2222 \(of line 2\)</);
+});
+
+Deno.test("a small share has two significant digits", () => {
+  assertEquals([percent(50, 5059), percent(1, 20_000), percent(1, 11), percent(0, 5)], [
+    "0.99%",
+    "0.0050%",
+    "9.1%",
+    "0.0%",
+  ]);
 });

@@ -13,10 +13,8 @@ import { encode } from "../../support/program.ts";
 async function read(text, mapText = "", zone = "UTC") {
   const map = parseMap(mapText);
   const table = tableOf(await readCells(readLines([encode(text)]), map, []), map, [], zone);
-  const said = [...table.warnings, ...table.badRows];
-  const all = operationsOf([table]).map(({ line, text }) => ({ line, ...JSON.parse(text) })).filter(({ account }) =>
-    !account
-  );
+  const said = [...table.doubts.map(({ text }) => text), ...table.badRows];
+  const all = operationsOf([table]).map(({ line, json }) => ({ line, ...json })).filter(({ account }) => !account);
   const rows = all.map(({ line, transaction, credit }) => ({
     line,
     ...transaction ?? { ...credit, amount: -credit.amount },
@@ -169,7 +167,10 @@ Total,,,10
     'line 10, column "Fraud"',
     'line 13, column "Merchant"',
   ]);
-  assertEquals([table.leftOut, table.hasDatesOnly], [{ blank: 1, total: 1, zero: 1, status: 0, map: 0, bad: 5 }, true]);
+  assertEquals([table.leftOut.counts, table.hasDatesOnly], [
+    { blank: 1, total: 1, zero: 1, status: 0, map: 0, bad: 5 },
+    true,
+  ]);
 });
 
 Deno.test("several columns make up an account or a time", async () => {

@@ -1,159 +1,129 @@
-// The report as one page that stands alone: it has no script, and fetches nothing.
-import type { Rule } from "../../../core/rule.ts";
-import { counted, grouped, money, percent } from "../../format_number.ts";
-import type { Policy } from "../../policy/schema.ts";
+// The report as one page that stands alone: it has no script, and fetches nothing. It is for someone who has never seen
+// the program, so the rule and the result come first, and what is about files, maps and YAML comes last.
+import { raw } from "hono/html";
+import { counted, grouped, money as formatMoney, percent } from "../../format_number.ts";
 import { stringifyYaml } from "../../policy/yaml.ts";
-import type { Backtest, Changes } from "../backtest.ts";
-import { masked, type Report, totalsOf, violationsHit, whatWasRead, whoIsHit } from "../report.ts";
-import { Hits, type Side } from "../side.ts";
+import type { Backtest } from "../backtest.ts";
+import { masked, maskedId } from "../masking.ts";
+import {
+  cardsHit,
+  caveatOf,
+  merchantsHit,
+  type MostHit,
+  type Report,
+  timeSpanOf,
+  totalsOf,
+  whatWasRead,
+} from "../report.ts";
 import type { Timeline } from "../timeline.ts";
-import { type Content, markup, table } from "./html.ts";
-import { plotFraudCaught, plotHits, plotOverTime, plotShareDeclined, type Point } from "./plots.ts";
+import type { Doubt } from "../traffic.ts";
+import { shadowsOf } from "../variants.ts";
+import { changesInWords, type Money } from "./in_words.ts";
+import { figure, hitsSection, sweepSection, timeSection } from "./sections.ts";
 import { STYLE } from "./style.ts";
+import { type Html, markup, table } from "./table.ts";
 
-type Money = (cents: number | bigint) => string;
+/** If this share of the rows is left out, the page says so at its top. */
+const LARGE_SHARE = 0.05;
 
-export function formatPage(report: Report, timeline: Timeline, policy: Policy): string {
-  const { backtest, caveats, decimals } = report;
-  const asMoney: Money = (cents) => money(cents, decimals ?? 0);
+export function formatPage(whole: Report, timeline: Timeline): string {
+  const report = toShare(whole);
+  const { backtest, policy, baseline, doubts, table: facts } = report;
+  const money: Money = (cents) => facts ? formatMoney(cents, facts.decimals) : `${grouped(cents)} cents`;
   const title = `Backtest of ${counted(backtest.purchases.count, "purchase")}`;
-  const doubts = markup`<section class="caveats"><h2>What to doubt</h2>
-<ul>${caveats.map((text) => markup`<li>${masked(text)}</li>\n`)}</ul></section>`;
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<h1>${title}</h1>
-<p class="result">${result(backtest, asMoney)}${shadowResult(backtest)}</p>
-${caveats.length > 0 && doubts}
-<h2>The policy that was tried</h2>
-<pre>${stringifyYaml(policy).split("\n").map(masked).join("\n")}</pre>
-${!!decimals && markup`<p>A policy writes money without decimals: 50000 means ${asMoney(50000)}.</p>`}
-<h2>What was read</h2>
-<dl>${whatWasRead(report, asMoney).map(([label, text]) => markup`<dt>${label}</dt><dd>${text}</dd>\n`)}</dl>
-${decimals === undefined && markup`<p>Amounts are in the operations' own unit, which is usually cents.</p>`}
-<h2>The policy against the baseline</h2>
-${table(totalsOf(backtest, asMoney))}
-${changes("Newly declined", backtest.newlyDeclined)}
-${changes("Newly approved", backtest.newlyApproved)}
-${sweepSection(backtest, asMoney)}
-${hitsSection(backtest, asMoney)}
-${timeSection(timeline, policy["time-zone"] ?? "UTC")}
-</body>
-</html>
-`.source;
+  const rules = changesInWords(baseline.policy, policy, money).map(masked);
+  const span = timeSpanOf(report);
+  const list = (all: readonly Doubt[]): Html =>
+    markup`<ul>${all.map((doubt) => markup`<li>${caveatOf(doubt, report)}</li>`)}</ul>`;
+  const ofFiles = doubts.filter(({ path }) => path !== undefined);
+  const atTop = [...leftOutDoubts(report), ...doubts.filter(({ path }) => path === undefined)];
+  if (ofFiles.length > 0) {
+    atTop.push({ text: `the end of this page has ${counted(ofFiles.length, "note")} on how the files were read` });
+  }
+
+  const parts = [
+    markup`<h1>${title}</h1>`,
+    (rules.length > 0 ? rules : ["The policy has the same rules as the baseline."]).map((text) =>
+      markup`<p class="rule">${text}</p>`
+    ),
+    markup`<p>This was tried on ${
+      span ? `the purchases of ${span}` : "no purchase"
+    }. It is compared with the baseline, which is ${masked(baseline.name)}.</p>`,
+    markup`<p class="result">${result(backtest, shadowsOf(policy), money)}</p>`,
+    atTop.length > 0 && markup`<section class="caveats"><h2>What to doubt</h2>${list(atTop)}</section>`,
+    whoIsHit(report, money),
+    markup`<figure><h2>The policy against the baseline</h2>${table(totalsOf(backtest, money), "wide")}</figure>`,
+    sweepSection(backtest, money),
+    hitsSection(backtest, money),
+    timeSection(timeline, policy["time-zone"] ?? "UTC", facts),
+    markup`<h2>What was read</h2>`,
+    markup`<dl>${whatWasRead(report, money).map(([label, text]) => markup`<dt>${label}</dt><dd>${text}</dd>`)}</dl>`,
+    ofFiles.length > 0 && markup`<h2>How the files were read</h2>${list(ofFiles)}`,
+    markup`<h2>The policy's file</h2>`,
+    !!facts?.decimals && markup`<p>A policy writes money without decimals: 50000 means ${money(50000)}.</p>`,
+    markup`<pre>${stringifyYaml(policy).split("\n").map(masked).join("\n")}</pre>`,
+  ];
+  const head = [
+    '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+    '<meta name="viewport" content="width=device-width, initial-scale=1">',
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
+    markup`<title>${title}</title><style>${raw(STYLE)}</style>`,
+  ];
+  return `${[...head, ...parts.flat().filter(Boolean)].join("\n")}\n</html>\n`;
 }
 
-function result({ purchases, newlyDeclined, newlyApproved, fraud, policy }: Backtest, asMoney: Money): string {
+/** Takes out the folders of the files, and the values that may be people's names. */
+function toShare(report: Report): Report {
+  const nameOf = (path: string): string => path.split("/").at(-1)!;
+  const doubts = report.doubts.map(({ path, text, shared = text }) => ({
+    path: path && nameOf(path),
+    text: report.files.reduce((text, path) => text.replaceAll(path, () => nameOf(path)), shared),
+  }));
+  return { ...report, files: report.files.map(nameOf), doubts };
+}
+
+function result(
+  { purchases, newlyDeclined, newlyApproved, fraud, policy }: Backtest,
+  shadows: readonly string[],
+  money: Money,
+): string {
   const { count, amount, byAccount } = newlyDeclined;
+  const subject = shadows.length > 0
+    ? `With ${shadows.join(" and ")} in force, and no longer on trial, the policy`
+    : "The policy";
   const declines = count === 0
-    ? "The policy declines no purchase that the baseline approves"
-    : `The policy newly declines ${grouped(count)} of ${counted(purchases.count, "purchase")} ` +
+    ? `${subject} declines no purchase that the baseline approves`
+    : `${subject} newly declines ${grouped(count)} of ${counted(purchases.count, "purchase")} ` +
       `(${percent(count, purchases.count)}), on ${counted(byAccount.size, "card")}, ` +
-      `worth ${asMoney(amount)} (${percent(Number(amount), Number(purchases.amount))} of the money)`;
+      `worth ${money(amount)} (${percent(Number(amount), Number(purchases.amount))} of the money)`;
   const approves = newlyApproved.count > 0 ? `, and newly approves ${grouped(newlyApproved.count)}` : "";
   if (!fraud?.count) return `${declines}${approves}.`;
   const { caught, good } = policy.declined;
-  return `${declines}${approves}. In all it catches ${grouped(caught.count)} of ${counted(fraud.count, "fraud")}, ` +
-    `worth ${asMoney(caught.amount)}, and declines ${counted(good.count, "good purchase")}, worth ${
-      asMoney(good.amount)
-    }.`;
+  const catches = `catches ${grouped(caught.count)} of ${counted(fraud.count, "fraud")}, worth ${money(caught.amount)}`;
+  return `${declines}${approves}. In all it ${catches}, and declines ${counted(good.count, "good purchase")}, worth ${
+    money(good.amount)
+  }.`;
 }
 
-function shadowResult({ policy }: Backtest): string {
-  const hitsOf = ({ violation }: Rule): string => `${violation} ${grouped(policy.hits.get(violation)!.all.count)}`;
-  const shadows = policy.rules.filter((rule) => rule.shadow).map(hitsOf);
-  return shadows.length > 0
-    ? ` Its shadow rules decline nothing, but were broken this often: ${shadows.join(", ")}.`
-    : "";
+function leftOutDoubts({ backtest: { purchases, refunds, invalid }, table: facts }: Report): Doubt[] {
+  const count = facts ? facts.leftOut.rows - facts.leftOut.counts.blank : invalid;
+  const rows = count + purchases.count + refunds.count;
+  if (count === 0 || count < LARGE_SHARE * rows) return [];
+  const why = facts
+    ? facts.leftOut.describeReasons() || facts.leftOut.describe("blank")
+    : "they are not valid operations";
+  return [{ text: `${grouped(count)} of ${counted(rows, "row")} (${percent(count, rows)}) were left out: ${why}` }];
 }
 
-function changes(label: string, changes: Changes): Content {
-  return markup`<p><b>${label}:</b> ${grouped(changes.count)}${changes.count > 0 && `, ${whoIsHit(changes)}`}</p>`;
-}
-
-function sweepSection({ sweep, purchases, fraud }: Backtest, asMoney: Money): Content {
-  if (!sweep) return undefined;
-  const { violation, own } = sweep;
-  const format = sweep.isMoney ? asMoney : grouped;
-  const steps = sweep.steps.toSorted((a, b) => a.value - b.value);
-  const pointOf = ({ value, side: { declined } }: { value: number; side: Side }): Point => ({
-    limit: value,
-    label: format(value),
-    declinedShare: declined.all.count / (purchases.count || 1),
-    caught: declined.caught.count,
-    goodDeclined: declined.good.count,
-  });
-  const [points, ownPoint] = [steps.map(pointOf), own && pointOf(own)];
-
-  const listed = own && !steps.some(({ value }) => value === own.value) ? [...steps, own] : steps;
-  const rows = listed.toSorted((a, b) => a.value - b.value).map((
-    { value, side: { declined: { all, caught, good } } },
-  ) => [
-    format(value) + (value === own?.value ? " (policy)" : ""),
-    grouped(all.count),
-    percent(all.count, purchases.count),
-    ...fraud ? [grouped(caught.count), grouped(good.count), asMoney(good.amount)] : [asMoney(all.amount)],
-  ]);
-  const head = [
-    "limit",
-    "declined",
-    "share",
-    ...fraud ? ["fraud caught", "good declined", "good amount declined"] : ["amount"],
-  ];
-  return markup`<h2>Other limits for ${violation}</h2>
-<p>Each dot is a full replay in which the rule is enforced with one limit.${
-    own && " The ring marks the policy's own."
-  }</p>
-<div class="plots">${plotShareDeclined(points, ownPoint, format)}${
-    !!fraud?.count && plotFraudCaught(points, ownPoint)
-  }</div>
-${table([head, ...rows])}`;
-}
-
-function hitsSection(backtest: Backtest, asMoney: Money): Content {
-  const { baseline, policy, fraud } = backtest;
-  const names = violationsHit(backtest);
-  if (names.length === 0) return markup`<h2>Hits by rule</h2><p>No rule was broken on either side.</p>`;
-  const rules = names.map((name) => {
-    const isShadow = policy.rules.some((rule) => rule.violation === name && rule.shadow);
-    const hits = policy.hits.get(name) ?? new Hits();
-    return {
-      name: name + (isShadow ? " (shadow)" : ""),
-      baseline: baseline.hits.get(name)?.all.count ?? 0,
-      policy: hits.all.count,
-      hits,
-    };
-  });
-  const rows = rules.map(({ name, baseline, policy, hits: { caught, good } }) => [
-    name,
-    grouped(baseline),
-    grouped(policy),
-    ...fraud ? [grouped(caught.count), asMoney(good.amount)] : [],
-  ]);
-  return markup`<h2>Hits by rule</h2>
-<p><span class="baseline">■</span> baseline <span class="policy">■</span> policy</p>
-<div class="plots">${plotHits(rules)}</div>
-${
+function whoIsHit({ backtest, table: facts }: Report, money: Money): Html | false {
+  const { newlyDeclined } = backtest;
+  const tableOf = (label: string, hit: readonly MostHit[]): Html =>
     table([
-      ["rule", "baseline", "policy", ...fraud ? ["fraud that it caught", "good amount that it hit"] : []],
-      ...rows,
-    ])
-  }`;
-}
-
-function timeSection(timeline: Timeline, zone: string): Content {
-  const { unit, bins } = timeline.bins(zone);
-  const rows = bins.map(({ label, purchases, newlyDeclined }) => [label, grouped(purchases), grouped(newlyDeclined)]);
-  return bins.length > 0 && markup`<h2>Over time</h2>
-<div class="plots">${plotOverTime(bins, "purchases", `Purchases per ${unit}`)}${
-    plotOverTime(bins, "newlyDeclined", `Newly declined per ${unit}`)
-  }</div>
-${table([[`${unit === "week" ? "week from" : unit} (${zone})`, "purchases", "newly declined"], ...rows])}`;
+      [label, "newly declined", "amount"],
+      ...hit.map(({ name, count, amount }) => [name, grouped(count), money(amount)]),
+    ]);
+  const initialsOf = (id: string): string => maskedId(id).replace(/(\p{L})[\p{L}\p{M}]+/gu, "$1.");
+  const cards = cardsHit(newlyDeclined, backtest, facts?.namesPeople ? initialsOf : maskedId);
+  return cards.length > 0 &&
+    figure("Who is hit most", "", tableOf("merchant", merchantsHit(newlyDeclined)), tableOf("card", cards));
 }

@@ -1,12 +1,12 @@
 // The plots of the page, as inline SVG. Observable Plot draws into a document from linkedom, which escapes all text.
 import * as Plot from "@observablehq/plot";
+import { raw } from "hono/html";
 import { parseHTML } from "linkedom/worker";
 import type { Bin } from "../timeline.ts";
-import { Html } from "./html.ts";
+import type { Html } from "./table.ts";
 
-export const GREY = "#9aa3ad";
-export const BLUE = "#1f5fa8";
-const ORANGE = "#c2510a";
+/** The page sets these for dark mode. The second colour is for a plot that stands alone. */
+const [GREY, BLUE, ORANGE] = ["var(--grey, #9aa3ad)", "var(--blue, #1f5fa8)", "var(--orange, #c2510a)"];
 
 /** One limit of a sweep, or the policy's own. */
 export interface Point {
@@ -23,7 +23,7 @@ function draw(description: string, options: Plot.PlotOptions): Html {
   const sizes = { width: 420, height: 240, marginLeft: 52, marginRight: 28, marginTop: 28, marginBottom: 40 };
   const svg = Plot.plot({ document, ariaLabel: description, ...sizes, ...options });
   svg.setAttribute("role", "img");
-  return new Html(svg.outerHTML);
+  return raw(svg.outerHTML);
 }
 
 /** An axis of counts from zero, with no tick between two whole numbers. */
@@ -41,9 +41,12 @@ function countAxis(label: string, counts: readonly number[]): Plot.ScaleOptions 
 }
 
 export function plotOverTime(bins: readonly Bin[], key: "purchases" | "newlyDeclined", label: string): Html {
+  const ticks = bins.filter((_, index) => index % Math.ceil(bins.length / 3) === 0);
   return draw(label, {
+    marginLeft: 58,
+    marginRight: 58,
     height: 190,
-    x: { type: "utc", ticks: 5 },
+    x: { type: "utc", ticks: ticks.map((bin) => bin.fromMs), tickFormat: (_, index) => ticks[index]!.label },
     y: countAxis(label, bins.map((bin) => bin[key])),
     marks: [
       Plot.rectY(bins, { x1: "fromMs", x2: "toMs", y: key, insetRight: 0.5, fill: key === "purchases" ? GREY : BLUE }),
@@ -57,6 +60,7 @@ export function plotShareDeclined(
   own: Point | undefined,
   format: (limit: number) => string,
 ): Html {
+  const most = Math.max(...points.map(({ declinedShare }) => declinedShare)) || 0.01;
   const position = { x: "limit", y: "declinedShare" };
   return draw("Share of purchases declined against the limit", {
     x: {
@@ -65,16 +69,23 @@ export function plotShareDeclined(
       ticks: 4,
       tickFormat: (limit) => Number.isInteger(limit) ? format(limit).replace(/\.0+$/, "") : "",
     },
-    y: { label: "Share declined", labelArrow: "none", zero: true, nice: true, grid: true, ticks: 4, tickFormat: ".1%" },
+    y: {
+      label: "Share declined",
+      labelArrow: "none",
+      domain: [0, most],
+      nice: true,
+      grid: true,
+      ticks: 4,
+      tickFormat: (share) => `${Number((share * 100).toPrecision(3))}%`,
+    },
     marks: curve(points, own, position),
   });
 }
 
 export function plotFraudCaught(points: readonly Point[], own: Point | undefined): Html {
-  const all = own ? [...points, own] : points;
   return draw("Fraud caught against good purchases declined", {
-    x: countAxis("Good purchases declined", all.map(({ goodDeclined }) => goodDeclined)),
-    y: countAxis("Fraud caught", all.map(({ caught }) => caught)),
+    x: countAxis("Good purchases declined", points.map(({ goodDeclined }) => goodDeclined)),
+    y: countAxis("Fraud caught", points.map(({ caught }) => caught)),
     marks: curve(points, own, { x: "goodDeclined", y: "caught" }),
   });
 }
@@ -86,7 +97,14 @@ function curve(points: readonly Point[], own: Point | undefined, position: { x: 
     Plot.line(points, { ...position, stroke: BLUE }),
     Plot.dot(points, { ...position, fill: BLUE }),
     Plot.dot(marked, { ...position, r: 7, stroke: ORANGE, strokeWidth: 2 }),
-    Plot.text(marked, { ...position, text: "label", dy: -16, fill: ORANGE, stroke: "white", fontWeight: 600 }),
+    Plot.text(marked, {
+      ...position,
+      text: "label",
+      dy: -16,
+      fill: ORANGE,
+      stroke: "var(--paper, white)",
+      fontWeight: 600,
+    }),
   ];
 }
 

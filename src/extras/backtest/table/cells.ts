@@ -1,5 +1,6 @@
 // Reads a table's rows into columns of text. What the texts mean is settled only when all of them are in.
 import type { LongLine } from "../../../input/read_lines.ts";
+import { LeftOut } from "../left_out.ts";
 import { candidatesFor, placesOf, REQUIRED_KEYS } from "./candidates.ts";
 import { Column } from "./column.ts";
 import { findHeader, HEAD_LINES, type Header } from "./header.ts";
@@ -20,7 +21,8 @@ export interface Cells {
   readonly counts: readonly ValueCounts[];
   /** Rows that could not be split as the header is, which are not among the others. */
   readonly broken: { readonly line: number; readonly place: number; readonly isQuote: boolean }[];
-  readonly skipped: { blank: number; total: number };
+  /** Later stages add to it. */
+  readonly leftOut: LeftOut;
   /** The columns of the time and the merchant, as far as the header tells. They identify a total row. */
   readonly keyPlaces: readonly number[];
 }
@@ -71,21 +73,22 @@ function emptyCells(header: Header, map: ColumnMap, fields: readonly string[]): 
     ),
     counts: names.map(() => new ValueCounts()),
     broken: [],
-    skipped: { blank: 0, total: 0 },
+    leftOut: new LeftOut(),
     keyPlaces: ["time", "merchant"].flatMap((key) => columnSets.get(key)!.flat()),
   };
 }
 
 function add({ line, cells, isBroken }: Row, table: Cells): void {
-  const { header, lines, columns, counts, broken, skipped, keyPlaces } = table;
+  const { header, lines, columns, counts, broken, leftOut, keyPlaces } = table;
   if (lines.length + broken.length >= MAX_ROWS) {
     throw new Refusal(`line ${line}: a table must have at most 10,000,000 rows`);
   }
   const filled = cells.findLastIndex((cell) => cell.trim() !== "") + 1;
   if (isBroken || filled > header.labels.length) {
     broken.push({ line, place: isBroken ? cells.length - 1 : header.labels.length, isQuote: isBroken });
-  } else if (filled === 0) skipped.blank++;
-  else if (keyPlaces.length > 0 && keyPlaces.every((at) => TOTAL.test(cellText(cells[at])))) skipped.total++;
+    leftOut.add("bad", isBroken ? "with a quote that is not closed" : "with more cells than the header");
+  } else if (filled === 0) leftOut.add("blank");
+  else if (keyPlaces.length > 0 && keyPlaces.every((at) => TOTAL.test(cellText(cells[at])))) leftOut.add("total");
   else {
     lines.push(line);
     for (let at = 0; at < columns.length; at++) {

@@ -1,5 +1,4 @@
 import { FIELD_LIST } from "../../../json/fields.ts";
-import { quote } from "../../../json/quote.ts";
 import { isText } from "../../../json/values.ts";
 import { labelOf } from "../fraud_label.ts";
 import { type Column, MAX_SHARED } from "./column.ts";
@@ -7,11 +6,9 @@ import { type Column, MAX_SHARED } from "./column.ts";
 /** The values of a field other than the amount and the time. */
 export interface FieldValues {
   readonly key: string;
-  /** The key as JSON. */
-  readonly name: string;
   readonly expected: string;
-  /** Gives a row's value as JSON: "" where it is blank, and nothing where it is bad. */
-  readonly at: (row: number) => string | undefined;
+  /** Gives a row's value for an operation: "" where it is blank, and nothing where it is bad. */
+  readonly at: (row: number) => unknown;
 }
 
 /** What a spreadsheet leaves of a long number, such as 4.11111E+15. Many cards would become one. */
@@ -20,14 +17,14 @@ const ROUNDED = /(?:^|\|)\d(?:[.,]\d+)?E\+\d+(?:\||$)/i;
 export function fieldValues(key: string, column: Column): FieldValues {
   const { value, absent } = FIELD_LIST.find((field) => field.key === key) ?? {};
   const isId = key === "account-id" || key === "transaction-id";
-  function jsonOf(text: string): string | undefined {
-    if (key === "fraud") return labelOf(text)?.toString();
+  function jsonOf(text: string): unknown {
+    if (key === "fraud") return labelOf(text);
     if (text === "") return absent === "never" || key === "account-id" ? undefined : "";
-    if (!value) return isText(text) ? quote(text) : undefined;
+    if (!value) return isText(text) ? text : undefined;
     // A column of numbers that has a gap is often saved with decimals.
     const read = value.read(key === "mcc" ? text.replace(/[.,]0+$/, "") : text);
     if (read === undefined || (isId && ROUNDED.test(text))) return undefined;
-    return quote(typeof read === "string" ? text : read);
+    return typeof read === "string" ? text : read;
   }
   const shared = column.texts().take(MAX_SHARED).map(jsonOf).toArray();
   const expected = key === "fraud"
@@ -37,7 +34,6 @@ export function fieldValues(key: string, column: Column): FieldValues {
     : value?.expected ?? "at most 1,024 characters";
   return {
     key,
-    name: quote(key),
     expected,
     at: (row) => shared[column.codeAt(row)] ?? jsonOf(column.textAt(row)),
   };

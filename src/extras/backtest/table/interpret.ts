@@ -1,4 +1,5 @@
 // Works out how a table is to be read. Whatever it leaves open is asked all at once, in one map for the user to finish.
+import type { Doubt } from "../traffic.ts";
 import type { ColumnSet } from "./candidates.ts";
 import type { Cells } from "./cells.ts";
 import { type Choice, chooseColumns } from "./choose_columns.ts";
@@ -20,7 +21,7 @@ export interface Interpretation {
   /** The time of each text of `timeColumn`, or NaN. */
   readonly times: Float64Array;
   readonly hasDatesOnly: boolean;
-  readonly warnings: readonly string[];
+  readonly doubts: readonly Doubt[];
 }
 
 /** `fields` are the custom fields to look for. `zone` applies if neither a time nor the map names a time zone. */
@@ -55,9 +56,9 @@ export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[
   warnings.push(
     ...warningsAboutCurrency(chosen.get("amount")![0]!, header, rows),
     ...warningsAboutUnread(unread, cells, spending.cents.some((cents) => cents < 0)),
-    ...listUnread(unread, cells),
   );
-  return { chosen, rows, spending, timeColumn, times, hasDatesOnly, warnings };
+  const doubts = [...warnings.map((text) => ({ text })), ...listUnread(unread, cells)];
+  return { chosen, rows, spending, timeColumn, times, hasDatesOnly, doubts };
 }
 
 /** Gives the candidates for a field or, if it has none, the free columns whose first value looks right for it. */

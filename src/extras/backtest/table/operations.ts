@@ -1,5 +1,5 @@
 import { MAX_ROWS } from "./cells.ts";
-import type { Table } from "./table.ts";
+import type { OperationJson, Table } from "./table.ts";
 
 /** No card reaches it, and there is as much room above it for refunds. */
 const NO_LIMIT = 2 ** 52;
@@ -8,7 +8,7 @@ const NO_LIMIT = 2 ** 52;
 export interface Imported {
   readonly table: number;
   readonly line: number;
-  readonly text: string;
+  readonly json: OperationJson;
 }
 
 /** Gives the rows as operations in time order, with ties in file order. An account is created at its first row. */
@@ -21,16 +21,19 @@ export function* operationsOf(tables: readonly Table[]): Generator<Imported> {
   const timeAt = (place: number): number => tables[Math.floor(place / MAX_ROWS)]!.times[place % MAX_ROWS]!;
   order.sort((a, b) => timeAt(a) - timeAt(b));
 
-  const created = new Set<string | undefined>();
+  const created = new Set<unknown>();
   for (const place of order) {
     const [table, row] = [Math.floor(place / MAX_ROWS), place % MAX_ROWS];
     const { lines, accountOf, operationOf } = tables[table]!;
     const [line, id] = [lines[row]!, accountOf(row)];
     if (!created.has(id)) {
       created.add(id);
-      const named = id === undefined ? "" : `"id": ${id}, `;
-      yield { table, line, text: `{"account": {${named}"active-card": true, "available-limit": ${NO_LIMIT}}}` };
+      yield {
+        table,
+        line,
+        json: { account: { ...id !== undefined && { id }, "active-card": true, "available-limit": NO_LIMIT } },
+      };
     }
-    yield { table, line, text: operationOf(row, `refund-${table + 1}-${line}-${timeAt(place)}`) };
+    yield { table, line, json: operationOf(row, `refund-${table + 1}-${line}-${timeAt(place)}`) };
   }
 }

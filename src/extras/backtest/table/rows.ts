@@ -10,9 +10,14 @@ import { foldWords, SPENT_NOTHING, STATUS_HEADER } from "./words.ts";
 
 type RowTest = (row: number) => boolean;
 
+/** A condition of the map on one column. */
+interface Condition {
+  readonly matches: RowTest;
+  readonly text: string;
+}
+
 export interface Rows {
   readonly lines: readonly number[];
-  readonly leftOut: Readonly<Record<"status" | "map", number>>;
   /** The columns that the map's conditions look at. */
   readonly conditionPlaces: readonly number[];
   /** The map's `refund-when`, if it has one. */
@@ -22,22 +27,28 @@ export interface Rows {
 }
 
 export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string) => void, ask: Ask): Rows {
-  const { header, columns } = cells;
+  const { header, columns, leftOut } = cells;
   const placesIn = (condition = {}): number[] => Object.keys(condition).flatMap((name) => placesOf(name, header.names));
-  const testsOf = (key: keyof ColumnMap["conditions"]): RowTest[] =>
+  const testsOf = (key: keyof ColumnMap["conditions"]): Condition[] =>
     Object.entries(map.conditions[key] ?? {}).flatMap(([name, values]) => {
       const [at, other] = placesOf(name, header.names);
-      if (at !== undefined && other === undefined) return conditionTest(key, name, values, columns[at]!, warn);
+      if (at !== undefined && other === undefined) {
+        return {
+          matches: conditionTest(key, name, values, columns[at]!, warn),
+          text: `${key}: { ${quote(name)}: ${excerpt(values)} }`,
+        };
+      }
       const cause = `there is ${at === undefined ? "no" : "more than one"} column ${quote(name)} for ${key}`;
       ask({ key, choices: "{ COLUMN: [VALUE, ...] }", cause });
       return [];
     });
   const [keeps, skips, refunds] = [testsOf("keep-when"), testsOf("skip-when"), testsOf("refund-when")];
 
-  let rows = [...cells.lines.keys()].filter((row) =>
-    keeps.every((test) => test(row)) && !skips.some((test) => test(row))
-  );
-  const byMap = cells.lines.length - rows.length;
+  let rows = [...cells.lines.keys()].filter((row) => {
+    const excluding = keeps.find(({ matches }) => !matches(row)) ?? skips.find(({ matches }) => matches(row));
+    if (excluding) leftOut.add("map", `by ${excluding.text}`);
+    return !excluding;
+  });
   for (const [at, name] of header.names.entries()) {
     // Where `keep-when` names the column, the user has said which statuses count.
     if (!STATUS_HEADER.test(foldWords(name)) || placesIn(map.conditions["keep-when"]).includes(at)) continue;
@@ -47,15 +58,15 @@ export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string)
     if (failed.length === 0) continue;
     const statuses = [...new Set(failed.map((row) => excerpt(column.textAt(row))))].slice(0, 5).join(" or ");
     warn(`left out ${counted(failed.length, "row")} with ${statuses} in column ${quote(name)}, which spent nothing`);
+    for (const _ of failed) leftOut.add("status", `with ${statuses} in column ${quote(name)}`);
     rows = rows.filter((row) => !spentNothing(row));
   }
 
   const lines = rows.map((row) => cells.lines[row]!);
   return {
     lines,
-    leftOut: { status: cells.lines.length - byMap - rows.length, map: byMap },
     conditionPlaces: Object.values(map.conditions).flatMap(placesIn),
-    isRefund: map.conditions["refund-when"] && ((row) => refunds.some((test) => test(rows[row]!))),
+    isRefund: map.conditions["refund-when"] && ((row) => refunds.some(({ matches }) => matches(rows[row]!))),
     select(columnSet, join = (parts) => parts.join(" ").trim()) {
       const sources = columnSet.map((at) => columns[at]!);
       if (sources.length === 1 && rows.length === cells.lines.length) return sources[0]!;

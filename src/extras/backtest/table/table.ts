@@ -1,36 +1,41 @@
 // A table whose values are settled: which rows are good, and the JSON of each.
 import { excerpt, quote } from "../../../json/quote.ts";
 import type { LeftOut } from "../left_out.ts";
+import type { Doubt } from "../traffic.ts";
 import type { Cells } from "./cells.ts";
 import { type FieldValues, fieldValues } from "./field_values.ts";
 import { formatColumnSet } from "./header.ts";
 import { interpret } from "./interpret.ts";
 import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
+import { namesPeople } from "./unread.ts";
+
+export type OperationJson = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 
 export interface Table {
   /** Says which column was read as what. */
   readonly description: string;
-  readonly warnings: readonly string[];
+  readonly doubts: readonly Doubt[];
   /** The time of each row, or NaN if it is left out. */
   readonly times: Float64Array;
   readonly lines: readonly number[];
   readonly hasDatesOnly: boolean;
   /** No column names the card, so all rows are one card. */
   readonly lacksCards: boolean;
-  readonly leftOut: Readonly<LeftOut>;
+  readonly namesPeople: boolean;
+  readonly leftOut: LeftOut;
   /** Describes the first few bad rows, in order. */
   readonly badRows: readonly string[];
-  /** Gives a row's account id as JSON, if the table has any. */
-  accountOf(row: number): string | undefined;
+  /** Gives a row's account id, if the table has any. */
+  accountOf(row: number): unknown;
   /** Gives a row's operation as JSON. A refund that has no id of its own gets `spareId`. */
-  operationOf(row: number, spareId: string): string;
+  operationOf(row: number, spareId: string): OperationJson;
 }
 
 export const MAX_BAD_ROWS_SHOWN = 20;
 
 export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly string[], zone: string): Table {
-  const { header, broken } = cells;
-  const { chosen, rows, spending, timeColumn, warnings, ...read } = interpret(cells, map, customFields, zone);
+  const { header, broken, leftOut } = cells;
+  const { chosen, rows, spending, timeColumn, doubts, ...read } = interpret(cells, map, customFields, zone);
   const { lines } = rows;
   const { cents, directionPlace } = spending;
   const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
@@ -50,7 +55,6 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
     return fields.find((field) => field.at(row) === undefined && isNeeded(field));
   }
 
-  const leftOut = { ...cells.skipped, zero: 0, ...rows.leftOut, bad: broken.length };
   const badRows = broken.slice(0, MAX_BAD_ROWS_SHOWN).map(({ line, place, isQuote }) => {
     const cause = isQuote
       ? "its opening quote has no closing one at the cell's end"
@@ -60,9 +64,11 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
   for (let row = 0; row < lines.length; row++) {
     const fault = cents[row] === 0 ? undefined : faultAt(row);
     if (fault || cents[row] === 0) times[row] = NaN;
-    if (cents[row] === 0) leftOut.zero++;
-    if (!fault || ++leftOut.bad - broken.length > MAX_BAD_ROWS_SHOWN) continue;
+    if (cents[row] === 0) leftOut.add("zero");
+    if (!fault) continue;
     const columnSet = chosen.get(fault.key)!;
+    leftOut.add("bad", `with no valid ${fault.key} in column ${formatColumnSet(columnSet, header)}`);
+    if (leftOut.counts.bad - broken.length > MAX_BAD_ROWS_SHOWN) continue;
     const line = lines[row]!;
     const got = columnSet.map((at) => cells.columns[at]!.textAt(cells.lines.indexOf(line))).join(" ").trim();
     const text = `column ${formatColumnSet(columnSet, header)}: ${fault.key} must be ${fault.expected}, got ${
@@ -72,34 +78,36 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
   }
 
   // A refund often repeats its purchase's id, but a credit needs its own, so the uses of each id are counted.
-  const uses = new Map<string | undefined, number>();
+  const uses = new Map<unknown, number>();
   for (let row = 0; row < lines.length; row++) if (cents[row]! < 0) uses.set(ids?.at(row), 0);
   for (let row = 0; ids && uses.size > 0 && row < lines.length; row++) {
     const id = ids.at(row);
     if (uses.has(id)) uses.set(id, uses.get(id)! + 1);
   }
 
-  function operationOf(row: number, spareId: string): string {
-    const amount = cents[row]!;
-    function pair(field?: FieldValues): string {
-      const json = field?.at(row);
-      return json ? `${field!.name}: ${json}, ` : "";
+  function operationOf(row: number, spareId: string): OperationJson {
+    const isPurchase = cents[row]! > 0;
+    const body: Record<string, unknown> = {};
+    for (const field of fields) {
+      const value = isPurchase || field === accounts ? field.at(row) : "";
+      if (value !== "") body[field.key] = value;
     }
-    const end = `"amount": ${Math.abs(amount)}, "time": "${new Date(times[row]!).toISOString()}"}}`;
-    if (amount > 0) return fields.reduce((text, field) => text + pair(field), '{"transaction": {') + end;
-    const id = (uses.get(ids?.at(row)) === 1 && pair(ids)) || `"transaction-id": ${quote(spareId)}, `;
-    return `{"credit": {${pair(accounts)}${id}${end}`;
+    if (!isPurchase) body["transaction-id"] = (uses.get(ids?.at(row)) === 1 && ids?.at(row)) || spareId;
+    body.amount = Math.abs(cents[row]!);
+    body.time = new Date(times[row]!).toISOString();
+    return isPurchase ? { transaction: body } : { credit: body };
   }
 
   const described = [...chosen].map(([key, columnSet]) => `${key}: ${formatColumnSet(columnSet, header)}`);
   if (directionPlace !== undefined) described.push(`direction: ${formatColumnSet([directionPlace], header)}`);
   return {
     description: described.join(", ") + (accounts ? "" : "; no account-id, so all rows are one card"),
-    warnings,
+    doubts,
     times,
     lines,
     hasDatesOnly: read.hasDatesOnly && times.some(Number.isFinite),
     lacksCards: !accounts,
+    namesPeople: chosen.get("account-id")?.some((at) => namesPeople(at, cells)) ?? false,
     leftOut,
     badRows: badRows.sort((a, b) => a.line - b.line).map(({ line, text }) => `line ${line}, ${text}`),
     operationOf,

@@ -1,32 +1,50 @@
 // Tells the user about the columns that are not read, since any of them could change what a row means.
 import { excerpt, quote } from "../../../json/quote.ts";
 import { grouped } from "../../format_number.ts";
+import type { Doubt } from "../traffic.ts";
 import type { Cells } from "./cells.ts";
 import type { Header } from "./header.ts";
 import type { Rows } from "./rows.ts";
 import * as words from "./words.ts";
 
+/** Two to five words that start with capitals, as in `Ana de Souza` or `SMITH, J.` */
+const FULL_NAME = /^\p{Lu}[\p{L}.'’-]*,?(?: [\p{L}.'’-]+){0,3} \p{Lu}[\p{L}.'’-]*$/u;
+
 /** Gives a line for each of these columns that has only a few different words, and then one on how to use them. */
-export function listUnread(places: readonly number[], { header, counts }: Cells): string[] {
+export function listUnread(places: readonly number[], cells: Cells): Doubt[] {
+  const { header, counts } = cells;
   const listed = places.filter((at) => !counts[at]!.hasTooMany).flatMap((at) => {
     const isStatus = words.STATUS_HEADER.test(words.foldWords(header.names[at]!));
     const values = counts[at]!.list().filter(({ text }) =>
       !isStatus || !words.SPENT_NOTHING.test(words.foldWords(text))
     );
     const hasWords = values.some(({ text }) => /^[^\d]*\p{L}/u.test(text));
-    return values.length > 1 && hasWords ? { label: quote(header.labels[at]), values, isStatus } : [];
+    return values.length > 1 && hasWords
+      ? { label: quote(header.labels[at]), values, isStatus, isPersonal: namesPeople(at, cells) }
+      : [];
   });
   if (!listed[0]) return [];
-  const { label, values } = listed[0];
+  const { label, values, isPersonal } = listed[0];
+  const advice = "to leave rows out by such a value, give --columns a map";
   const condition = (value: { text: string }): string => `{ ${label}: [${excerpt(value.text)}] }`;
   const example = `keep-when: ${condition(values[0]!)} or skip-when: ${condition(values.at(-1)!)}`;
   return [
-    ...listed.map(({ label, values, isStatus }) => {
+    ...listed.map(({ label, values, isStatus, isPersonal }) => {
       const list = values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ");
-      return `column ${label} ${isStatus ? "has statuses that count as spending" : "is not read"}: ${list}`;
+      const start = `column ${label} ${isStatus ? "has statuses that count as spending" : "is not read"}`;
+      return { text: `${start}: ${list}`, shared: isPersonal ? start : undefined };
     }),
-    `to leave rows out by such a value, give --columns a map with, for example, ${example}`,
+    { text: `${advice} with, for example, ${example}`, shared: isPersonal ? advice : undefined },
   ];
+}
+
+/** Whether a column may hold the names of people, going by its header or by its first values. */
+export function namesPeople(at: number, { header, counts }: Cells): boolean {
+  const name = words.foldWords(header.names[at]!);
+  if (words.PEOPLE_HEADER.test(name)) return true;
+  const values = counts[at]!.list().filter(({ text }) => text !== "");
+  const isKind = words.TYPE_HEADER.test(name) || words.STATUS_HEADER.test(name) || words.CARD_NAME.test(name);
+  return !(isKind && name) && values.filter(({ text }) => FULL_NAME.test(text)).length > values.length / 2;
 }
 
 /** Warns of unread columns that suggest refunds where none were found, or purchases that did not go through. */

@@ -24,6 +24,9 @@ const CURRENCY = "(?:currency|curr?|ccy|wahrung|devise|valuta|moneda|moeda)";
 export const CARD_NUMBER = anyOf(`(?:card|creditcard|cc)${NUMBER}? pan (?:card)?last(?:4|four)(?:digits)?`);
 export const CARD_NAME = anyOf("card(?:name|nickname|label|alias)");
 export const OWNER = anyOf(`(?:user|customer|client|cardholder|cardmember|employee)(?:${NUMBER}|name)?`);
+export const PEOPLE_HEADER = anyOf(`(?:first|last|middle|full|given|family|sur|fore)?name first last nameoncard
+  .*(?:user|customer|client|holder|member|employee|owner|person|approver|manager|buyer|spender|by)(?:first|last|full)?(?:name)?
+  nome(?:completo|nocartao)? nombre(?:completo)? sobrenome apellidos? titular portador cliente`);
 export const CLOCK = anyOf(`${PURCHASE}?(?:time|timeofday|hora|uhrzeit|heure)(?:utc|local)?`);
 export const DATE_PARTS = ["year", "month", "day"];
 

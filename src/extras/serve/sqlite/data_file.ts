@@ -99,7 +99,7 @@ export class DataFile {
   #noticeFault(written?: "" | "-wal"): Fault | undefined {
     const fault = this.#watch.findFault(written);
     if (fault) this.#rescue ??= this.#save(fault);
-    else if (this.#rescue) {
+    else if (this.#rescue && written === undefined) {
       this.#rescue.then((saved) =>
         "copy" in saved && this.#warn(`the data file is back, so ${saved.copy} is not needed`)
       );

@@ -1,7 +1,8 @@
 // Reads the records of the log, and puts each together from its parts.
 import type { DatabaseSync } from "node:sqlite";
-import { isObject, parseJson, RoundedNumber } from "../../../json/parse_json.ts";
+import { parseJson } from "../../../json/parse_json.ts";
 import { quote } from "../../../json/quote.ts";
+import { spacedJson } from "../../spaced_json.ts";
 import type { Store } from "../store.ts";
 import { LAST_NUMBER } from "./log.ts";
 import { type Settings, settingsReader } from "./setting_rows.ts";
@@ -36,11 +37,11 @@ export interface Query {
 }
 
 /** Formats the records that there are now, in order. It throws if any is missing that was not dropped. */
-export function* readLog(
+export function* readLog<T>(
   db: DatabaseSync,
-  format: (row: Row) => string | undefined,
+  format: (row: Row) => T | undefined,
   query: Query = {},
-): Generator<string> {
+): Generator<T> {
   const { key, after, onDropped } = query;
   const { last, up_to } = db.prepare(`select ${LAST_NUMBER} as last, up_to from dropped`).get()!;
   const getNext = db.prepare(`
@@ -60,7 +61,7 @@ export function* readLog(
     const rows = getNext.all(from, last!, key ?? null) as unknown as Row[];
     const to = rows[READ_STEP - 1]?.number ?? Number(last);
     const { dropped, lost } = getGaps.get(Math.max(from, after ?? Number(up_to)), to)!;
-    const lines = rows.flatMap((row) => format(row) ?? []);
+    const lines = rows.map(format).filter((line) => line !== undefined);
     db.exec("commit");
     if (lost !== 0) throw new Error(`it is damaged: records are missing after number ${from}`);
     if (Number(dropped) > 0) onDropped?.(Number(dropped));
@@ -96,8 +97,8 @@ export function decisionReader(db: DatabaseSync): NonNullable<Store["decisions"]
     const cards = card === undefined ? [] : [quote(card)];
     for (let row; (row = getNext.get(key, before, ...cards) as Row | undefined); before = row.number) {
       const { violations, reasons: given } = parseJson(row.answer) as { violations: string[]; reasons?: unknown };
-      const merchant = row.merchant ?? formatJson(bodyOf(row).merchant ?? null);
-      const reasons = row.reasons ?? formatJson(violations.length > 0 && given || null);
+      const merchant = row.merchant ?? spacedJson(bodyOf(row).merchant ?? null);
+      const reasons = row.reasons ?? spacedJson(violations.length > 0 && given || null);
       const more = Object.entries({ merchant, reasons }).filter(([, json]) => json !== "null");
       yield { number: row.number, text: formatRecord(row, more.map(([key, json]) => `, "${key}": ${json}`).join("")) };
     }
@@ -114,14 +115,5 @@ function withSettings(answer: string, { denyList, controls }: Settings): string 
   if (!denyList && !controls) return answer;
   const { account, ...outcome } = parseJson(answer) as { account: Record<string, unknown> };
   const denyKey = "denyList" in account ? "denyList" : "deny-list";
-  return formatJson({ account: { ...account, [denyKey]: denyList, controls }, ...outcome });
-}
-
-/** Writes JSON with the spaces that answers have. */
-function formatJson(json: unknown): string {
-  if (json instanceof RoundedNumber) return json.source;
-  if (Array.isArray(json)) return `[${json.map(formatJson).join(", ")}]`;
-  if (!isObject(json)) return quote(json);
-  const pairs = (json instanceof Map ? [...json] : Object.entries(json)).filter(([, value]) => value !== undefined);
-  return `{${pairs.map(([key, value]) => `${quote(key)}: ${formatJson(value)}`).join(", ")}}`;
+  return spacedJson({ account: { ...account, [denyKey]: denyList, controls }, ...outcome });
 }

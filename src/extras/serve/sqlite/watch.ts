@@ -19,18 +19,17 @@ export class Watch {
   constructor(path: string) {
     this.#path = path;
     this.#wal = Deno.openSync(`${path}-wal`);
-    for (const suffix of ["", "-wal", "-shm", "-lock"]) {
+    for (const suffix of ["", "-wal", "-lock"]) {
       const info = statOf(path + suffix);
       if (info) this.#known.set(suffix, info);
     }
   }
 
-  /** `written` is the suffix of the file that this process has written since the last call, if any. */
+  /** Checks all the files, or only the one with the suffix `written`, which this process has just written. */
   findFault(written?: "" | "-wal"): Fault | undefined {
     if (this.#overwritten) return this.#overwritten;
     for (const [suffix, known] of this.#known) {
-      // Once a commit is made, only the two files that hold it matter.
-      if (written !== undefined && suffix !== "" && suffix !== "-wal") continue;
+      if (written !== undefined && suffix !== written) continue;
       const info = statOf(this.#path + suffix);
       const name = suffix ? `its ${suffix}` : "it";
       if (!info || info.ino !== known.ino) {
@@ -38,7 +37,7 @@ export class Watch {
         return { message: `${name} has been moved or removed` };
       }
       const isSame = info.size === known.size && info.mtime?.getTime() === known.mtime?.getTime();
-      if (isSame || suffix === "-shm" || suffix === "-lock") continue;
+      if (isSame || suffix === "-lock") continue;
       if (suffix === (written ?? this.#unseen) && this.#isIntact(suffix, info.size >= known.size)) {
         this.#known.set(suffix, info);
       } else {return this.#overwritten = {

@@ -1,0 +1,50 @@
+// A server's data file as traffic: the operations in its log, and the policy that was last in force there.
+import { Failure, reasonOf } from "../../cli/failure.ts";
+import { parseOperation } from "../../json/parse_operation.ts";
+import { counted } from "../format_number.ts";
+import { checkPolicy } from "../policy/check_policy.ts";
+import { lastPolicy } from "../serve/sqlite/log.ts";
+import { openToRead } from "../serve/sqlite/open.ts";
+import { operationOf, readLog, type Row as Stored } from "../serve/sqlite/read_log.ts";
+import type { NamedPolicy, OnDoubt, Row } from "./traffic.ts";
+
+/** A row's line is the number of its record. */
+export function readDataFile(path: string, onDoubt: OnDoubt): { live: NamedPolicy; rows: Iterable<Row> } {
+  const unreadable = (error: unknown): Failure => new Failure(`cannot read ${path}: ${reasonOf(error)}`);
+  try {
+    const db = openToRead(path);
+    const name = lastPolicy(db) ?? "built-in";
+    const text = db.prepare("select text from policies where name = ?").get(name)?.text as string | undefined;
+    const dropped = Number(db.prepare("select up_to from dropped").get()!.up_to);
+    if (dropped > 0) {
+      onDoubt({ text: "--keep-log has dropped the oldest records, so each account starts as it was created" });
+    }
+
+    const policies = new Set<string>();
+    const rowOf = (record: Stored): Row => {
+      policies.add(record.policy);
+      const text = operationOf(record);
+      return {
+        line: record.number,
+        text,
+        operation: parseOperation(text),
+        merchant: JSON.parse(record.merchant ?? "null") ?? undefined,
+      };
+    };
+    const rows = function* (): Generator<Row> {
+      try {
+        yield* readLog(db, rowOf);
+      } catch (error) {
+        throw unreadable(error);
+      }
+      policies.delete(name);
+      if (policies.size === 0) return;
+      const others = `${counted(policies.size, "other")} (${[...policies].join(", ")})`;
+      onDoubt({ text: `the log spans the last policy and ${others}, so the baseline is not what was live throughout` });
+    };
+    const policy = text ? checkPolicy(text) : { rules: [] };
+    return { live: { policy, name: `the policy that was last in force in the data file (${name})` }, rows: rows() };
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
