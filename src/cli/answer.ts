@@ -26,7 +26,7 @@ each with the account's state and every rule that it broke.
 Commands:
   policy     check a policy file, and print the rules in force
   backtest   show what a new policy would have done
-  import     turn a card export in CSV into operations
+  import     turn a statement in CSV, OFX or .xlsx into operations
   serve      give the same answers over HTTP
   export     print what serve --data has decided
   worker     decide for a Restate cluster

@@ -10,9 +10,9 @@ export const usage: Usage = {
   switches: [],
   options: ["columns", "policy"],
   maxFiles: Infinity,
-  help: `Usage: authorize import [--columns FILE] [--policy FILE] [CSV...]
+  help: `Usage: authorize import [--columns FILE] [--policy FILE] [FILE...]
 
-Prints the rows of a card export in CSV as operations, in time order: an account
+Prints a statement in CSV, OFX or .xlsx as operations, in time order: an account
 for each card, a transaction for each purchase and a credit for each refund.
 
   --columns FILE   a map of which column is which, and how to read its values
@@ -21,8 +21,8 @@ for each card, a transaction for each purchase and a credit for each refund.
 A map can name the columns of account-id, time, amount, refund-amount, merchant,
 mcc, country, transaction-id, fraud and fields: { KEY: COLUMN }. It can choose
 rows with refund-when, skip-when and keep-when: { COLUMN: [VALUE, ...] }, and
-set date-order (dmy, mdy, ymd), decimal-mark, spending (negative), decimals and
-time-zone.
+set date-order (dmy, mdy, ymd), decimal-mark, spending (negative), decimals,
+time-zone, year and sheet.
 
 Example:
   printf 'Date,Merchant,Amount\\n2024-03-09 10:00,Bar,4.50\\n' > cards.csv

@@ -17,5 +17,5 @@ export async function peek(
     yield start;
     yield* chunks;
   }
-  return { isTable: !hasOperation && !isJsonOrEmpty, start, bytes: all() };
+  return { isTable: text.startsWith("PK\x03\x04") || (!hasOperation && !isJsonOrEmpty), start, bytes: all() };
 }

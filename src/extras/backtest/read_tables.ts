@@ -1,18 +1,16 @@
 // Reads the tables of a command, and tells the user what was made of them.
 import { Failure } from "../../cli/failure.ts";
 import { about, NOT_UTF8, type Source, warnAbout } from "../../cli/files.ts";
-import { isHeapFull } from "../../heap.ts";
 import { warn } from "../../cli/output.ts";
-import { readLines } from "../../input/read_lines.ts";
-import { counted, grouped } from "../format_number.ts";
-import { showProgress } from "../long_output.ts";
+import { counted } from "../format_number.ts";
 import { withYamlText } from "../policy/load_policy.ts";
 import type { Policy } from "../policy/schema.ts";
 import { LeftOut } from "./left_out.ts";
 import { peek } from "./peek.ts";
-import { readCells } from "./table/cells.ts";
+import { readCells } from "./table/rows/cells.ts";
 import { NO_MAP, parseMap } from "./table/map.ts";
-import { checkIsText, Refusal } from "./table/refusal.ts";
+import { Refusal } from "./table/refusal.ts";
+import { rowsOf } from "./table/rows/formats.ts";
 import { MAX_BAD_ROWS_SHOWN, type Table, tableOf } from "./table/table.ts";
 import type { OnDoubt, TableFacts } from "./traffic.ts";
 
@@ -31,10 +29,21 @@ export async function readTables(
   const leftOut = new LeftOut();
   for (const source of sources) {
     const tell = (message: string): void => warnAbout(source.path, message);
-    const doubt = (text: string): void => onDoubt({ path: source.path, text });
     try {
-      const cells = await readCells(linesOf(source, doubt), map, fields);
-      const table = tableOf(cells, map, fields, policies[0]?.["time-zone"] ?? "UTC");
+      const { isTable, start, bytes } = await peek(source.chunks);
+      if (!isTable) {
+        throw new Refusal(start.length === 0 ? "it is empty" : "it holds operations, where a table is needed");
+      }
+      let isUtf8 = true;
+      const { batches, readings } = await rowsOf(start, bytes, map, () => isUtf8 = false);
+      const cells = await readCells(batches, map, fields);
+      if (!isUtf8) onDoubt({ path: source.path, text: NOT_UTF8 });
+      const table = tableOf(
+        cells,
+        { ...map, readings: { ...readings, ...map.readings } },
+        fields,
+        policies[0]?.["time-zone"] ?? "UTC",
+      );
       tell(`columns: ${table.description}`);
       for (const each of table.doubts) onDoubt({ ...each, path: source.path });
       table.badRows.slice(0, Math.max(0, MAX_BAD_ROWS_SHOWN - leftOut.counts.bad)).forEach(tell);
@@ -59,20 +68,4 @@ export async function readTables(
     leftOut,
   };
   return { tables, facts };
-}
-
-async function* linesOf({ chunks }: Source, onWarning: (message: string) => void): ReturnType<typeof readLines> {
-  const { isTable, start, bytes } = await peek(chunks);
-  checkIsText(start);
-  if (!isTable) throw new Refusal(start.length === 0 ? "it is empty" : "it holds operations, where a table is needed");
-  let count = 0, isUtf8 = true;
-  for await (const lines of readLines(bytes, () => isUtf8 = false)) {
-    if (Array.isArray(lines)) {
-      if (isHeapFull(lines.map((text) => ({ text })))) throw new Refusal(`line ${count + 1}: memory is full`);
-      count += lines.length;
-    }
-    showProgress(() => `${grouped(count)} lines read`);
-    yield lines;
-  }
-  if (!isUtf8) onWarning(NOT_UTF8);
 }

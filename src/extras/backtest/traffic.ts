@@ -49,6 +49,8 @@ export interface Doubt {
   readonly path?: string;
   /** What a page says instead, if the text may have people's names in it. */
   readonly shared?: string;
+  /** It may change the result so much that a page has it at its top. */
+  readonly isGrave?: boolean;
 }
 
 export type OnDoubt = (doubt: Doubt) => void;

@@ -85,9 +85,14 @@ Deno.test("with dates only, a rule with the hour in unless is off too", async ()
 
 for (
   const [input, args, message] of [
-    ["PK\x03\x04\x14\0", [], "it is a workbook; save it as CSV"],
-    ["OFXHEADER:100\nDATA:OFXSGML\n", [], "it is an OFX or QFX file; download the statement as CSV"],
-    ['<?xml version="1.0"?>\n<?OFX VERSION="200"?>\n<OFX>', [], "OFX or QFX"],
+    ["PK\x03\x04\x14\0", [], "it is a workbook that is damaged or cut short"],
+    [Uint8Array.of(0xd0, 0xcf, 0x11, 0xe0, 0, 0), [], "it is an old .xls workbook"],
+    [
+      Uint8Array.of(0xd0, 0xcf, 0x11, 0xe0, ...[..."EncryptedPackage"].flatMap((c) => [c.charCodeAt(0), 0])),
+      [],
+      "a password",
+    ],
+    ["OFXHEADER:100\nDATA:OFXSGML\n", [], "it is an OFX file that has been cut short"],
     ["!Type:CCard\nD03/14/2025\n", [], "it is a QIF file"],
     ['<?xml version="1.0"?><Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02">', [], "it is a camt file"],
     [HEAD, ["--sweep", "larg=1"], "doubled-transaction, large), got"],

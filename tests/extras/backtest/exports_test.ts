@@ -1,22 +1,35 @@
-// Each testdata/tables/NAME.csv goes through `authorize import`, with the map NAME.yaml if there is one. NAME.json has
-// the exit status, the cents of the purchases and refunds, and words that standard error must or must not have. Where
-// it is a list, any one of its items will do.
-import { assert, equal } from "@std/assert";
+// Each table in testdata/tables/ goes through `authorize import`, with the map NAME.yaml if there is one. NAME.json has
+// the exit status, the cents of the purchases and refunds, the number of cards, how the first time begins, and words
+// that standard error must or must not have.
+import { assertEquals } from "@std/assert";
 import { ROOT, run } from "../../support/program.ts";
 
 const cwd = `${ROOT}/testdata/tables`;
 const files = Array.from(Deno.readDirSync(cwd), ({ name }) => name);
 
-for (const name of files.filter((file) => file.endsWith(".csv")).map((file) => file.slice(0, -4))) {
+for (const file of files.filter((file) => /\.(csv|ofx|xlsx)$/.test(file))) {
+  const name = file.replace(/\.\w+$/, "");
   Deno.test(`export: ${name}`, async () => {
     const map = files.includes(`${name}.yaml`) ? ["--columns", `${name}.yaml`] : [];
-    const { code, stdout, stderr } = await run(["import", ...map], Deno.readFileSync(`${cwd}/${name}.csv`), { cwd });
+    const { code, stdout, stderr } = await run(["import", ...map], Deno.readFileSync(`${cwd}/${file}`), { cwd });
     const operations = stdout.split("\n").filter(Boolean).map((line) => JSON.parse(line));
-    const amounts = (kind) => operations.flatMap((operation) => operation[kind]?.amount ?? []);
+    const all = (kind) => operations.flatMap((operation) => operation[kind] ?? []);
     const isSaid = (word) => stderr.toLowerCase().includes(word.toLowerCase());
-    const holds = ({ status = 0, purchases = [], refunds = [], says = [], "never-says": neverSays = [] }) =>
-      equal([code, amounts("transaction"), amounts("credit")], [status, purchases, refunds]) &&
-      says.every(isSaid) && !neverSays.some(isSaid);
-    assert([JSON.parse(Deno.readTextFileSync(`${cwd}/${name}.json`))].flat().some(holds), stdout + stderr);
+    const expected = {
+      status: 0,
+      purchases: [],
+      refunds: [],
+      ...JSON.parse(Deno.readTextFileSync(`${cwd}/${name}.json`)),
+    };
+    const actual = {
+      status: code,
+      purchases: all("transaction").map(({ amount }) => amount),
+      refunds: all("credit").map(({ amount }) => amount),
+      cards: all("account").length,
+      first: all("transaction")[0]?.time.slice(0, expected.first?.length),
+      says: expected.says?.filter(isSaid),
+      "never-says": expected["never-says"]?.filter((word) => !isSaid(word)),
+    };
+    assertEquals(Object.fromEntries(Object.keys(expected).map((key) => [key, actual[key]])), expected, stderr);
   });
 }

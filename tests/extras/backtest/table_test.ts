@@ -1,18 +1,18 @@
 import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
-import { readCells } from "../../../src/extras/backtest/table/cells.ts";
-import { MAX_SHARED } from "../../../src/extras/backtest/table/column.ts";
+import { readCells } from "../../../src/extras/backtest/table/rows/cells.ts";
+import { MAX_SHARED } from "../../../src/extras/backtest/table/rows/column.ts";
 import { parseMap } from "../../../src/extras/backtest/table/map.ts";
 import { operationsOf } from "../../../src/extras/backtest/table/operations.ts";
 import { tableOf } from "../../../src/extras/backtest/table/table.ts";
-import { readLines } from "../../../src/input/read_lines.ts";
+import { csvRows } from "../../../src/extras/backtest/table/rows/csv.ts";
 import { forAll } from "../../support/generators.ts";
 import { encode } from "../../support/program.ts";
 
 /** The purchases and credits of a table, and all that was said about it. */
 async function read(text, mapText = "", zone = "UTC") {
   const map = parseMap(mapText);
-  const table = tableOf(await readCells(readLines([encode(text)]), map, []), map, [], zone);
+  const table = tableOf(await readCells(csvRows([encode(text)], map), map, []), map, [], zone);
   const said = [...table.doubts.map(({ text }) => text), ...table.badRows];
   const all = operationsOf([table]).map(({ line, json }) => ({ line, ...json })).filter(({ account }) => !account);
   const rows = all.map(({ line, transaction, credit }) => ({
@@ -85,7 +85,7 @@ const TIMES = [
       "2023-02-29",
       "13/13/2024",
       "2024-03-09 13:00 PM",
-      "45360",
+      "4536",
       "",
       "1900-01-01",
       "3 Foo 2024",
@@ -250,7 +250,7 @@ Deno.test("a header that says UTC overrules the policy's zone, but not the map's
 
 // More columns' headers, the rows of the amount and those columns, their cents, a part of each warning, and any map.
 const MEANINGS = [
-  ["Money out;Money in", "-1.50; | 0;2 | -3;- | ;-4", [150, -200, 300, -400], []],
+  ["Money out;Money in", "-1.50; | 0;2 | -3;- | ;-4", [150, -200, 300, -400], ["1 row whose sign contradicts it"]],
   ["Debit;Credit", "1.234; | ;2,50", [123400, -250], []],
   ["Debit;Credit", "1; | 2; | -3; | ;x | ;4 | ;5", [100, 200, -300, -400, -500], ["1 negative", "refund-amount must"]],
   ["Debit;Credit", "-1; | -2;", [100, 200], []],
@@ -264,7 +264,13 @@ const MEANINGS = [
   ["Amount", "1 | 2 | -3", [100, 200, -300], [
     "read 1 negative amount as a refund; if that is wrong, put spending: negative",
   ]],
-  ["Amount;Soll/Haben", "1;S | -2;S | 3;H", [100, 200, -300], [], "spending: negative"],
+  [
+    "Amount;Soll/Haben",
+    "1;S | -2;S | 3;H",
+    [100, 200, -300],
+    ["sign contradicts it, first on line 4"],
+    "spending: negative",
+  ],
   ["Amount;Direction", "-1;OUT | 2;IN | 3;NEUTRAL", [100, -200, -300], ["no known direction", "1 positive"]],
   ["Amount;Type", "1;Débit | 2;Crédit", [100, -200], []],
   ["Amount;Type", "1;Credit | 2;Credit", [100, 200], ['"Credit" in column "Type" count as purchases']],
@@ -281,7 +287,7 @@ const MEANINGS = [
   ["Amount;Type", "-1;debit | 2;credit", [-100, 200], [], "refund-when: { Type: [debit] }"],
   ["Original Amount;Fee Amount;Balance;Amount", "1;2;3;4", [400], []],
   ["Amount;Currency;Billing Amount", "1;1;3 | 2;2;4", [300, 400], []],
-  ["Amount;Currency", "1;usd | 2;JPY", [100, 200], ['["USD","JPY"], which are added up', "is not read", "keep-when"]],
+  ["Amount;Currency", "1;usd | 2;JPY", [100, 200], ['["USD","JPY"], which are added up', "is not read"]],
 ];
 
 for (const [head, rows, cents, warnings, map] of MEANINGS) {

@@ -35,8 +35,8 @@ export function formatPage(whole: Report, timeline: Timeline): string {
   const span = timeSpanOf(report);
   const list = (all: readonly Doubt[]): Html =>
     markup`<ul>${all.map((doubt) => markup`<li>${caveatOf(doubt, report)}</li>`)}</ul>`;
-  const ofFiles = doubts.filter(({ path }) => path !== undefined);
-  const atTop = [...leftOutDoubts(report), ...doubts.filter(({ path }) => path === undefined)];
+  const ofFiles = doubts.filter(({ path, isGrave }) => path !== undefined && !isGrave);
+  const atTop = [...leftOutDoubts(report), ...doubts.filter((doubt) => !ofFiles.includes(doubt))];
   if (ofFiles.length > 0) {
     atTop.push({ text: `the end of this page has ${counted(ofFiles.length, "note")} on how the files were read` });
   }
@@ -75,7 +75,8 @@ export function formatPage(whole: Report, timeline: Timeline): string {
 /** Takes out the folders of the files, and the values that may be people's names. */
 function toShare(report: Report): Report {
   const nameOf = (path: string): string => path.split("/").at(-1)!;
-  const doubts = report.doubts.map(({ path, text, shared = text }) => ({
+  const doubts = report.doubts.map(({ path, text, shared = text, isGrave }) => ({
+    isGrave,
     path: path && nameOf(path),
     text: report.files.reduce((text, path) => text.replaceAll(path, () => nameOf(path)), shared),
   }));

@@ -1,24 +1,26 @@
-// Works out how a table is to be read. Whatever it leaves open is asked all at once, in one map for the user to finish.
+// Works out how a table is to be read. Its stages are the folders here: rows/ reads a file into cells, columns/ chooses
+// the column of each field, values/ reads what they hold, and doubts/ says what may have been misread. Whatever is left
+// open is asked all at once, in one map for the user to finish.
 import type { Doubt } from "../traffic.ts";
-import type { ColumnSet } from "./candidates.ts";
-import type { Cells } from "./cells.ts";
-import { type Choice, chooseColumns } from "./choose_columns.ts";
-import type { Column } from "./column.ts";
-import { draftMap } from "./draft_map.ts";
+import type { ColumnSet } from "./columns/candidates.ts";
+import type { Cells } from "./rows/cells.ts";
+import { type Choice, chooseColumns } from "./columns/choose.ts";
+import { formatColumnSet } from "./rows/header.ts";
+import { doubtPurchases } from "./doubts/not_purchases.ts";
+import { draftMap } from "./doubts/draft_map.ts";
 import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
 import { type Question, Refusal } from "./refusal.ts";
-import { filterRows, type Rows } from "./rows.ts";
-import { type Context, readSpending, type Spending } from "./spending.ts";
-import { chooseDateOrder, isTime, readTimes } from "./times.ts";
-import { listUnread, warningsAboutCurrency, warningsAboutUnread } from "./unread.ts";
+import { filterRows, type Rows } from "./values/filter.ts";
+import { type Context, readSpending, type Spending } from "./values/direction.ts";
+import { isTime, readTimes, settleDates } from "./values/times.ts";
+import { listUnread, warningsAboutCurrency, warningsAboutUnread } from "./doubts/unread.ts";
 import { foldWords } from "./words.ts";
 
 export interface Interpretation {
   readonly chosen: ReadonlyMap<string, ColumnSet>;
   readonly rows: Rows;
   readonly spending: Spending;
-  readonly timeColumn: Column;
-  /** The time of each text of `timeColumn`, or NaN. */
+  /** The time of each row, or NaN. */
   readonly times: Float64Array;
   readonly hasDatesOnly: boolean;
   readonly doubts: readonly Doubt[];
@@ -36,20 +38,22 @@ export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[
   const choice = chooseColumns(cells, map, fields, warn, ask);
   const { chosen } = choice;
   const rows = filterRows(cells, map, warn, ask);
-  const context: Context = { header, rows, readings, warn, ask };
+  const merchantColumns = chosen.get("merchant");
+  const merchants = merchantColumns && rows.select(merchantColumns);
+  const context: Context = { header, rows, merchants, readings, warn, ask };
   // While a field's column is open, the questions that each likely one would raise are asked too.
-  const timeColumns = likelyColumnSets("time", isTime, choice, cells).map((columnSet) => rows.select(columnSet));
-  const [order] = timeColumns.map((column) => readings["date-order"] ?? chooseDateOrder(column, ask));
+  const [dates] = likelyColumnSets("time", isTime, choice, cells).map((columnSet) =>
+    settleDates(rows.select(columnSet), readings, ask)
+  );
   const [spending] = likelyColumnSets("amount", (text) => /\d[.,]\d\d\D*$/.test(text) && !isTime(text), choice, cells)
     .map((columnSet) => readSpending(columnSet, chosen.get(REFUND_AMOUNT), context));
-  if (!order || !spending || questions.size > 0) {
+  if (!dates || !spending || questions.size > 0) {
     const lines = [...questions.values().map(({ cause }) => cause), "finish this map, and give it as --columns FILE"];
     throw new Refusal(lines.join("\n"), draftMap(header, chosen, map, [...questions.values()]));
   }
 
-  const timeColumn = timeColumns[0]!;
   const isInUtc = chosen.get("time")!.some((at) => /(?:utc|gmt)$/.test(foldWords(header.names[at]!)));
-  const { times, hasDatesOnly } = readTimes(timeColumn, order, readings["time-zone"] ?? (isInUtc ? "UTC" : zone));
+  const { times, hasDatesOnly } = readTimes(dates, readings["time-zone"] ?? (isInUtc ? "UTC" : zone), warn);
 
   const read = [...[...chosen.values()].flat(), ...rows.conditionPlaces, spending.directionPlace];
   const unread = [...header.names.keys()].filter((at) => !read.includes(at));
@@ -57,8 +61,12 @@ export function interpret(cells: Cells, map: ColumnMap, fields: readonly string[
     ...warningsAboutCurrency(chosen.get("amount")![0]!, header, rows),
     ...warningsAboutUnread(unread, cells, spending.cents.some((cents) => cents < 0)),
   );
-  const doubts = [...warnings.map((text) => ({ text })), ...listUnread(unread, cells)];
-  return { chosen, rows, spending, timeColumn, times, hasDatesOnly, doubts };
+  const doubts = [
+    ...doubtPurchases(merchants!, formatColumnSet(merchantColumns!, header), spending.cents),
+    ...warnings.map((text) => ({ text })),
+    ...listUnread(unread, cells),
+  ];
+  return { chosen, rows, spending, times, hasDatesOnly, doubts };
 }
 
 /** Gives the candidates for a field or, if it has none, the free columns whose first value looks right for it. */

@@ -13,9 +13,12 @@ export const KEYS: readonly string[] = [...FIELD_LIST.map((field) => field.key),
 export const REFUND_AMOUNT = "refund-amount";
 
 /** For each of some headers, the values that a row may have in that column. */
-export type Condition = Readonly<Record<string, readonly string[]>>;
+export type Condition = Readonly<Record<string, readonly Value[]>>;
+export type Value = string | { readonly "starts-with"?: string; readonly contains?: string };
 
 export interface Readings {
+  readonly sheet?: string;
+  readonly year?: string;
   readonly "date-order"?: "dmy" | "mdy" | "ymd";
   readonly "decimal-mark"?: "." | ",";
   readonly spending?: "positive" | "negative";
@@ -36,6 +39,8 @@ export const NO_MAP: ColumnMap = { columns: new Map(), conditions: {}, readings:
 const header = z.string({ error: "a column's header" }).min(1);
 const oneOf = (...words: string[]): z.ZodType => z.enum(words, { error: `one of ${words.map(excerpt).join(", ")}` });
 const READINGS = {
+  sheet: z.string({ error: "a sheet's name" }).min(1),
+  year: z.string({ error: "a year such as 2025" }).regex(/^(?:19[5-9]|2[01]\d)\d$/),
   "date-order": oneOf("dmy", "mdy", "ymd"),
   "decimal-mark": oneOf(".", ","),
   spending: oneOf("positive", "negative"),
@@ -43,8 +48,10 @@ const READINGS = {
   "time-zone": TIME_ZONE,
 };
 const CONDITION_ERROR = { error: "a mapping of a column to some values, such as { Type: [Fee, Payment] }" };
-const values = z.union([z.string().transform((value) => [value]), z.array(z.string()).min(1)], {
-  error: 'a list of values, with "" for a blank cell',
+const part = z.string().regex(/\S/);
+const value = z.union([z.string(), z.strictObject({ "starts-with": part }), z.strictObject({ contains: part })]);
+const values = z.union([value.transform((one) => [one]), z.array(value).min(1)], {
+  error: 'a list of values, { starts-with } or { contains }, with "" for a blank cell',
 });
 const condition = z.record(z.string(), values, CONDITION_ERROR)
   .refine((columns) => Object.keys(columns).length > 0, CONDITION_ERROR);
@@ -77,7 +84,7 @@ export function parseMap(text: string): ColumnMap {
   };
 }
 
-/** A custom field may be named like the column of refunds. It then gets another spelling, which rules read as the same. */
+/** A custom field may be named like the column of refunds. It gets another spelling, which rules read as the same. */
 export function asCustomKey(key: string): string {
   return key === REFUND_AMOUNT ? "refund_amount" : key;
 }

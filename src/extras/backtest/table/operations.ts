@@ -1,4 +1,4 @@
-import { MAX_ROWS } from "./cells.ts";
+import { MAX_ROWS } from "./rows/cells.ts";
 import type { OperationJson, Table } from "./table.ts";
 
 /** No card reaches it, and there is as much room above it for refunds. */

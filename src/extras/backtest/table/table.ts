@@ -2,12 +2,12 @@
 import { excerpt, quote } from "../../../json/quote.ts";
 import type { LeftOut } from "../left_out.ts";
 import type { Doubt } from "../traffic.ts";
-import type { Cells } from "./cells.ts";
-import { type FieldValues, fieldValues } from "./field_values.ts";
-import { formatColumnSet } from "./header.ts";
+import type { Cells } from "./rows/cells.ts";
+import { type FieldValues, fieldValues } from "./values/fields.ts";
+import { formatColumnSet } from "./rows/header.ts";
 import { interpret } from "./interpret.ts";
 import { type ColumnMap, REFUND_AMOUNT } from "./map.ts";
-import { namesPeople } from "./unread.ts";
+import { namesPeople } from "./doubts/unread.ts";
 
 export type OperationJson = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 
@@ -35,10 +35,9 @@ export const MAX_BAD_ROWS_SHOWN = 20;
 
 export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly string[], zone: string): Table {
   const { header, broken, leftOut } = cells;
-  const { chosen, rows, spending, timeColumn, doubts, ...read } = interpret(cells, map, customFields, zone);
+  const { chosen, rows, spending, times, hasDatesOnly, doubts } = interpret(cells, map, customFields, zone);
   const { lines } = rows;
   const { cents, directionPlace } = spending;
-  const times = Float64Array.from(lines, (_, row) => read.times[timeColumn.codeAt(row)]!);
   const fields = [...chosen].filter(([key]) => !["amount", "time", REFUND_AMOUNT].includes(key))
     .map(([key, columnSet]) => fieldValues(key, rows.select(columnSet, joinIdParts)));
   const [accounts, ids] = ["account-id", "transaction-id"].map((key) => fields.find((field) => field.key === key));
@@ -105,7 +104,7 @@ export function tableOf(cells: Cells, map: ColumnMap, customFields: readonly str
     doubts,
     times,
     lines,
-    hasDatesOnly: read.hasDatesOnly && times.some(Number.isFinite),
+    hasDatesOnly: hasDatesOnly && times.some(Number.isFinite),
     lacksCards: !accounts,
     namesPeople: chosen.get("account-id")?.some((at) => namesPeople(at, cells)) ?? false,
     leftOut,

@@ -1,8 +1,8 @@
-import { printable, quote } from "../../../json/quote.ts";
-import type { ColumnSet } from "./candidates.ts";
-import { formatColumnSet, type Header } from "./header.ts";
-import { type ColumnMap, isMapKey } from "./map.ts";
-import type { Question } from "./refusal.ts";
+import { printable, quote } from "../../../../json/quote.ts";
+import type { ColumnSet } from "../columns/candidates.ts";
+import { formatColumnSet, type Header } from "../rows/header.ts";
+import { type ColumnMap, isMapKey } from "../map.ts";
+import type { Question } from "../refusal.ts";
 
 /** Writes a map for the user to finish. It has all that is known, and a comment for each open question. */
 export function draftMap(

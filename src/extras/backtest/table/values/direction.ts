@@ -1,14 +1,22 @@
-// Which way the money of each row went. A column of refunds, the map's `refund-when`, a column of directions and a mark
-// beside the amount each say so outright, in that order. Only where none of them does is the amount's sign read.
-import { counted } from "../../format_number.ts";
+// Which way the money of each row went.
+import { excerpt } from "../../../../json/quote.ts";
+import { counted } from "../../../format_number.ts";
 import { type Amounts, chooseDecimalMark, type Direction, directionOf, readAmounts } from "./amounts.ts";
-import type { ColumnSet } from "./candidates.ts";
-import { Column } from "./column.ts";
-import type { Header } from "./header.ts";
-import type { Readings } from "./map.ts";
-import type { Ask } from "./refusal.ts";
-import type { Rows } from "./rows.ts";
-import { DEBIT_HEADER, DIRECTION_HEADER, foldWords, TYPE_HEADER, VAGUE_DIRECTION } from "./words.ts";
+import type { ColumnSet } from "../columns/candidates.ts";
+import { Column } from "../rows/column.ts";
+import type { Header } from "../rows/header.ts";
+import type { Readings } from "../map.ts";
+import type { Ask } from "../refusal.ts";
+import type { Rows } from "./filter.ts";
+import {
+  DEBIT_HEADER,
+  DIRECTION_HEADER,
+  foldWords,
+  leadingWords,
+  RECEIVED,
+  TYPE_HEADER,
+  VAGUE_DIRECTION,
+} from "../words.ts";
 
 export interface Spending {
   /** The cents of each row: positive for a purchase, negative for a refund, and NaN if it has no amount. */
@@ -22,6 +30,7 @@ export interface Spending {
 export interface Context {
   readonly header: Header;
   readonly rows: Rows;
+  readonly merchants: Column | undefined;
   readonly readings: Readings;
   readonly warn: (message: string) => void;
   readonly ask: Ask;
@@ -42,35 +51,51 @@ export function readSpending(
   if (currencies.size > 1) warn(`amounts in ${[...currencies].join(" and ")} are added up as they are`);
 
   const directions = rows.isRefund || refunds ? undefined : findDirections(amounts, context);
-  const cents = new Float64Array(rows.lines.length);
-  const stated = new Int8Array(rows.lines.length);
-  for (let row = 0; row < cents.length; row++) {
-    const refund = refunds?.centsAt(row) ?? 0;
-    cents[row] = refund === 0 ? amounts.centsAt(row) : refund;
-    if (refund !== 0) stated[row] = -1;
-    else if (rows.isRefund) stated[row] = rows.isRefund(row) ? -1 : 1;
-    else stated[row] = directions?.directionAt(row) || amounts.markAt(row);
-  }
+  const refundAt = (row: number): number => refunds?.centsAt(row) ?? 0;
+  const cents = Float64Array.from(rows.lines, (_, row) => refundAt(row) === 0 ? amounts.centsAt(row) : refundAt(row));
 
-  const withBoth = refunds ? rows.lines.filter((_, row) => hasTwoAmounts(amounts, refunds, row)) : [];
-  if (withBoth.length > 0) {
-    warn(`read only the refund in ${counted(withBoth.length, "row")} with two amounts, first on line ${withBoth[0]}`);
-  }
-
+  // The evidence for a row's direction, strongest first. Only where none of it speaks is the amount's sign read.
+  const evidence: ((row: number) => Direction)[] = [
+    (row) => refundAt(row) === 0 ? 0 : -1,
+    (row) => !rows.isRefund ? 0 : rows.isRefund(row) ? -1 : 1,
+    (row) => directions?.directionAt(row) ?? 0,
+    amounts.markAt,
+  ];
+  const stated = Int8Array.from(
+    cents,
+    (_, row) => evidence.reduce((direction: Direction, says) => direction || says(row), 0),
+  );
   const isDebits = !!refunds || DEBIT_HEADER.test(foldWords(header.names[amountColumns[0]!]!));
   const sign = signOfSpending(cents, stated, isDebits, context);
-  if (!cents.some((value, row) => value < 0 || stated[row] !== 0)) warnAboutPlusSigns(amountColumn, warn);
+
+  const warnOfRows = (isOdd: (row: number) => boolean, message: (rows: string) => string): void => {
+    const odd = rows.lines.filter((_, row) => isOdd(row));
+    if (odd.length > 0) warn(`${message(counted(odd.length, "row"))}, first on line ${odd[0]}`);
+  };
+  // A column of all amounts may repeat a refund, which is then only one amount.
+  const hasTwoAmounts = (row: number): boolean =>
+    !!refundAt(row) && !!amounts.centsAt(row) && Math.abs(refundAt(row)) !== Math.abs(amounts.centsAt(row));
+  warnOfRows(hasTwoAmounts, (rows) => `read only the refund in ${rows} with two amounts`);
+  warnOfRows(hasOddSign(cents, stated), (rows) => `followed the direction in ${rows} whose sign contradicts it`);
+  const pluses = amountColumn.count((text) => text.includes("+"));
+  // Some banks write a plus sign before money in, and no sign before a purchase.
+  if (pluses > 0 && pluses < cents.length && !cents.some((value, row) => value < 0 || stated[row] !== 0)) {
+    warn(`read ${counted(pluses, "amount")} with a plus sign as purchases, like those with no sign`);
+  }
   return {
     cents: cents.map((value, row) => stated[row] ? stated[row] * Math.abs(value) : sign * value),
-    hasBadRefund: (row) => Number.isNaN(refunds?.centsAt(row)),
+    hasBadRefund: (row) => Number.isNaN(refundAt(row)),
     directionPlace: directions?.place,
   };
 }
 
-/** A column of all amounts may repeat a refund, which is then only one amount. */
-function hasTwoAmounts(amounts: Amounts, refunds: Amounts, row: number): boolean {
-  const [amount, refund] = [Math.abs(amounts.centsAt(row)), Math.abs(refunds.centsAt(row))];
-  return amount > 0 && refund > 0 && amount !== refund;
+/** Finds the rows that depart from the file's way of signing money out and money in. */
+function hasOddSign(cents: Float64Array, stated: Int8Array): (row: number) => boolean {
+  const ways = [[1, 1], [-1, 1], [1, -1], [-1, -1]].map(([out, into]) => {
+    const departs = (row: number): boolean => stated[row] !== 0 && cents[row]! * (stated[row]! > 0 ? out! : into!) < 0;
+    return { departs, count: cents.reduce((count, _, row) => departs(row) ? count + 1 : count, 0) };
+  });
+  return ways.sort((a, b) => a.count - b.count)[0]!.departs;
 }
 
 /** Two columns of amounts have one decimal mark, which either of them may settle. */
@@ -126,30 +151,41 @@ function signOfSpending(cents: Float64Array, stated: Int8Array, isDebits: boolea
   const count = (direction: Direction, sign: number): number =>
     cents.reduce((count, value, row) => stated[row] === direction && value * sign > 0 ? count + 1 : count, 0);
   const [positives, negatives] = [count(0, 1), count(0, -1)];
-  if (positives + negatives === 0) return 1;
-
+  const [hasPurchases, hasRefunds] = [stated.includes(1), stated.includes(-1)];
+  const ofMost = negatives > positives ? -1 : 1;
   // Where only refunds are marked or set apart, the other rows are purchases if they all have one sign.
-  const onlyRefundsAreStated = isDebits || (stated.includes(-1) && !stated.includes(1));
-  if (onlyRefundsAreStated && (positives === 0 || negatives === 0)) return negatives > 0 ? -1 : 1;
+  const isOneSign = positives === 0 || negatives === 0;
+  if (positives + negatives === 0 || (isOneSign && (isDebits || (hasRefunds && !hasPurchases)))) return ofMost;
   if (spending) return spending === "negative" ? -1 : 1;
 
-  if (!isDebits && !stated.some(Boolean) && negatives > positives) {
+  // The evidence for the sign, strongest first.
+  const sign = (hasPurchases && (count(1, -1) > count(1, 1) ? -1 : 1)) ||
+    ((isDebits || hasRefunds) && ofMost) ||
+    (!isOneSign && signAgainstPayments(cents, context)) ||
+    (ofMost === 1 && ofMost);
+  const [refunds, other] = sign === -1 ? [positives, "positive"] : [negatives, "negative"];
+  if (!sign) {
     const cause = "most amounts are negative; put spending: negative (or positive, if they are refunds)";
     ask({ key: "spending", choices: "negative or positive", cause });
   }
-  const isNegative = stated.includes(1) ? count(1, -1) > count(1, 1) : negatives > positives;
-  const [refunds, other] = isNegative ? [positives, "positive"] : [negatives, "negative"];
-  if (stated.includes(1)) warn(`the sign decides in ${counted(positives + negatives, "row")} with no known direction`);
+  if (hasPurchases) warn(`the sign decides in ${counted(positives + negatives, "row")} with no known direction`);
   if (refunds > 0) {
     const as = refunds === 1 ? "a refund" : "refunds";
     warn(`read ${counted(refunds, `${other} amount`)} as ${as}; if that is wrong, put spending: ${other} in a map`);
   }
-  return isNegative ? -1 : 1;
+  return sign || ofMost;
 }
 
-/** Some banks write a plus sign before money in, and no sign before a purchase. */
-function warnAboutPlusSigns(column: Column, warn: (message: string) => void): void {
-  const count = column.count((text) => text.includes("+"));
-  if (count === 0 || count === column.lines.length) return;
-  warn(`read ${counted(count, "amount")} with a plus sign as purchases, like those with no sign`);
+/** Rows such as "Payment received" are money in. If they agree, spending has the other sign. */
+function signAgainstPayments(cents: Float64Array, { merchants, warn }: Context): number {
+  const isReceived = merchants?.map((text) => leadingWords(RECEIVED, text));
+  const payments = [...cents.keys().filter((row) => cents[row] && isReceived?.(row))];
+  const [sign, other] = new Set(payments.map((row) => Math.sign(cents[row]!)));
+  if (!sign || other) return 0;
+  warn(
+    `rows such as ${excerpt(leadingWords(RECEIVED, merchants!.textAt(payments[0]!)))} decided that spending is ${
+      sign > 0 ? "negative" : "positive"
+    }`,
+  );
+  return -sign;
 }

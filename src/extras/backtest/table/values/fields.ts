@@ -1,7 +1,8 @@
-import { FIELD_LIST } from "../../../json/fields.ts";
-import { isText } from "../../../json/values.ts";
-import { labelOf } from "../fraud_label.ts";
-import { type Column, MAX_SHARED } from "./column.ts";
+import { FIELD_LIST } from "../../../../json/fields.ts";
+import { isText } from "../../../../json/values.ts";
+import { labelOf } from "../../fraud_label.ts";
+import { MASKED_CARD } from "../rows/cells.ts";
+import { type Column, MAX_SHARED } from "../rows/column.ts";
 
 /** The values of a field other than the amount and the time. */
 export interface FieldValues {
@@ -17,8 +18,11 @@ const ROUNDED = /(?:^|\|)\d(?:[.,]\d+)?E\+\d+(?:\||$)/i;
 export function fieldValues(key: string, column: Column): FieldValues {
   const { value, absent } = FIELD_LIST.find((field) => field.key === key) ?? {};
   const isId = key === "account-id" || key === "transaction-id";
+  // A statement leaves the card out of rows such as payments.
+  const isMasked = column.texts().take(3).some((text) => MASKED_CARD.test(text));
   function jsonOf(text: string): unknown {
     if (key === "fraud") return labelOf(text);
+    if (text === "" && key === "account-id" && isMasked) return "no card";
     if (text === "") return absent === "never" || key === "account-id" ? undefined : "";
     if (!value) return isText(text) ? text : undefined;
     // A column of numbers that has a gap is often saved with decimals.

@@ -1,16 +1,19 @@
 // Reads a table's rows into columns of text. What the texts mean is settled only when all of them are in.
-import type { LongLine } from "../../../input/read_lines.ts";
-import { LeftOut } from "../left_out.ts";
-import { candidatesFor, placesOf, REQUIRED_KEYS } from "./candidates.ts";
+import { isHeapFull } from "../../../../heap.ts";
+import { grouped } from "../../../format_number.ts";
+import { showProgress } from "../../../long_output.ts";
+import { LeftOut } from "../../left_out.ts";
+import { candidatesFor, placesOf, REQUIRED_KEYS } from "../columns/candidates.ts";
 import { Column } from "./column.ts";
-import { findHeader, HEAD_LINES, type Header } from "./header.ts";
-import type { ColumnMap } from "./map.ts";
-import { cellText, Records, type Row, TOO_LONG } from "./records.ts";
-import { Refusal } from "./refusal.ts";
+import { cellText, findHeader, HEAD_LINES, type Header, type Row } from "./header.ts";
+import type { ColumnMap } from "../map.ts";
+import { Refusal } from "../refusal.ts";
 import { ValueCounts } from "./value_counts.ts";
-import { foldWords, isKnownHeader, TOTAL } from "./words.ts";
+import { foldWords, isKnownHeader, TOTAL } from "../words.ts";
 
 export const MAX_ROWS = 10_000_000;
+/** As in `**** 1001`, `4111-XXXX-XXXX-1001` or `Visa •••• 1001`. */
+export const MASKED_CARD = /^[\p{L}\d -]{0,20}?(?:[*x•#●][ -]?){2,16}\d{4,5}$/iu;
 
 export interface Cells {
   readonly header: Header;
@@ -29,39 +32,36 @@ export interface Cells {
 
 /** `fields` are the custom fields to look for. */
 export async function readCells(
-  batches: AsyncIterable<readonly string[] | LongLine>,
+  batches: Iterable<Row[]> | AsyncIterable<Row[]>,
   map: ColumnMap,
   fields: readonly string[],
 ): Promise<Cells> {
-  let waiting: readonly string[] = [];
-  let count = 0;
-  let table: { cells: Cells; records: Records } | undefined;
-  function takeWaiting(isLast: boolean): Cells {
-    if (!table) {
-      const header = findHeader(waiting, map);
-      table = { cells: emptyCells(header, map, fields), records: new Records(header.delimiter) };
-    }
-    for (const row of table.records.take(waiting, isLast)) {
-      if (row.line > table.cells.header.line) add(row, table.cells);
-    }
-    waiting = [];
-    return table.cells;
+  let waiting: Row[] = [];
+  let cells: Cells | undefined;
+  function takeWaiting(): Cells {
+    cells ??= emptyCells(waiting, map, fields);
+    for (const row of waiting.splice(0)) if (row.line > cells.header.line) add(row, cells);
+    return cells;
   }
 
-  for await (const lines of batches) {
-    if ("start" in lines) throw new Refusal(`line ${count + 1}: ${TOO_LONG}`);
-    waiting = [...waiting, ...lines];
-    count += lines.length;
-    if (count >= HEAD_LINES) takeWaiting(false);
+  for await (const rows of batches) {
+    if (isHeapFull(rows.map((row) => ({ text: row.cells[0] ?? "" })))) {
+      throw new Refusal(`line ${(cells?.lines.at(-1) ?? 0) + 1}: memory is full`);
+    }
+    waiting = waiting.concat(rows);
+    if (cells || waiting.length >= HEAD_LINES) takeWaiting();
+    showProgress(() => `${grouped(cells?.lines.length ?? 0)} rows read`);
   }
-  return takeWaiting(true);
+  return takeWaiting();
 }
 
-function emptyCells(header: Header, map: ColumnMap, fields: readonly string[]): Cells {
+function emptyCells(first: readonly Row[], map: ColumnMap, fields: readonly string[]): Cells {
+  const header = findHeader(first, map);
   const { names } = header;
   const columnSets = candidatesFor(names, map, fields);
   const inConditions = Object.values(map.conditions).flatMap(Object.keys).flatMap((name) => placesOf(name, names));
-  const named = [...[...columnSets.values()].flat(2), ...inConditions];
+  const withCards = names.keys().filter((at) => first.some(({ cells }) => MASKED_CARD.test(cellText(cells[at]))));
+  const named = [...withCards, ...[...columnSets.values()].flat(2), ...inConditions];
   // If a field has no column yet, any of them may turn out to be the one.
   const keepsAll = REQUIRED_KEYS.some((key) => columnSets.get(key)!.length === 0);
   const lines: number[] = [];
@@ -85,10 +85,10 @@ function add({ line, cells, isBroken }: Row, table: Cells): void {
   }
   const filled = cells.findLastIndex((cell) => cell.trim() !== "") + 1;
   if (isBroken || filled > header.labels.length) {
-    broken.push({ line, place: isBroken ? cells.length - 1 : header.labels.length, isQuote: isBroken });
+    broken.push({ line, place: isBroken ? cells.length - 1 : header.labels.length, isQuote: !!isBroken });
     leftOut.add("bad", isBroken ? "with a quote that is not closed" : "with more cells than the header");
   } else if (filled === 0) leftOut.add("blank");
-  else if (keyPlaces.length > 0 && keyPlaces.every((at) => TOTAL.test(cellText(cells[at])))) leftOut.add("total");
+  else if (keyPlaces.length > 0 && keyPlaces.every((at) => isTotal(cellText(cells[at])))) leftOut.add("total");
   else {
     lines.push(line);
     for (let at = 0; at < columns.length; at++) {
@@ -99,3 +99,6 @@ function add({ line, cells, isBroken }: Row, table: Cells): void {
     }
   }
 }
+
+/** Only a text that starts with a letter is folded, which spares the dates. */
+const isTotal = (text: string): boolean => text === "" || (/^[a-z]/i.test(text) && TOTAL.test(foldWords(text)));

@@ -1,27 +1,47 @@
-// Lines to rows of cells. Papa Parse gets one row at a time, so that a stray quote spoils no other.
+// CSV as rows. Papa Parse gets one row at a time, so that a stray quote spoils no other.
 import Papa from "papaparse";
-import { Refusal } from "./refusal.ts";
+import type { Bytes } from "../../../../input/encoding.ts";
+import { readLines } from "../../../../input/read_lines.ts";
+import type { ColumnMap } from "../map.ts";
+import { Refusal } from "../refusal.ts";
+import { bestHeader, checkWidth, HEAD_LINES, type Row } from "./header.ts";
 
-const MAX_COLUMNS = 1000;
 const MAX_CHARACTERS = 1024 * 1024;
 /** A quote that is still open after this many lines is treated as a stray one. */
 const MAX_LINES = 100;
 
-export const TOO_LONG = "a row must be at most 1 MiB";
-
-export interface Row {
-  readonly line: number;
-  readonly cells: readonly string[];
-  /** Its last cell starts with a quote that does not end it. */
-  readonly isBroken: boolean;
-}
+const TOO_LONG = "a row must be at most 1 MiB";
 
 interface Parsed {
   readonly data: string[][];
   readonly errors: { code: string; index: number }[];
 }
 
-export class Records {
+export async function* csvRows(bytes: Bytes, map: ColumnMap, onWindows1252?: () => void): AsyncGenerator<Row[]> {
+  let records: Records | undefined;
+  let [waiting, count]: [string[], number] = [[], 0];
+  for await (const lines of readLines(bytes, onWindows1252)) {
+    if ("start" in lines) throw new Refusal(`line ${count + 1}: ${TOO_LONG}`);
+    waiting = waiting.concat(lines);
+    if ((count += lines.length) < HEAD_LINES) continue;
+    records ??= new Records(delimiterOf(waiting, map));
+    yield [...records.take(waiting.splice(0), false)];
+  }
+  yield [...(records ?? new Records(delimiterOf(waiting, map))).take(waiting, true)];
+}
+
+/** Unless the first line states it, the delimiter is the one that gives the best header. */
+function delimiterOf(lines: readonly string[], map: ColumnMap): string {
+  const stated = /^\s*"?sep=(.)"?/i.exec(lines[0] ?? "")?.[1];
+  const rowsWith = (
+    delimiter: string,
+  ): (Row & { delimiter: string })[] => [
+    ...new Records(delimiter).take(lines.slice(0, HEAD_LINES), true).map((row) => ({ ...row, delimiter })),
+  ];
+  return stated ?? bestHeader([",", ";", "\t"].flatMap(rowsWith), map)?.row.delimiter ?? ",";
+}
+
+class Records {
   readonly #delimiter: string;
   /** A quoted cell, with any blanks before it. Papa Parse would take those for the start of an unquoted one. */
   readonly #quotedCell: RegExp;
@@ -42,10 +62,7 @@ export class Records {
     while (at < lines.length) {
       const found = this.#rowAt(lines, at);
       if (found.isOpen && !isLast && lines.length - at < MAX_LINES) break;
-      if (found.cells.length > MAX_COLUMNS) {
-        throw new Refusal(`line ${this.#line}: a row must have at most 1,000 columns`);
-      }
-      yield { line: this.#line, cells: found.cells, isBroken: found.isBroken };
+      yield { line: this.#line, cells: checkWidth(found.cells, this.#line), isBroken: found.isBroken };
       this.#line += found.count;
       at += found.count;
     }
@@ -78,10 +95,4 @@ export class Records {
       return { cells: this.#parse(tidy.slice(0, error.index)).data[0]!, count: 1, isBroken: true, isOpen };
     }
   }
-}
-
-/** Without the blanks or NULs that pad it, or the `="..."` that keeps a spreadsheet from taking it for a number. */
-export function cellText(cell = ""): string {
-  const text = (cell.includes("\0") ? cell.replaceAll("\0", "") : cell).trim();
-  return text.endsWith('"') ? text.replace(/^=?"([^"]*)"$/, "$1").trim() : text;
 }

@@ -1,12 +1,13 @@
 // The rows of a table that count: those that neither the map nor a column of statuses leaves out.
-import { excerpt, quote } from "../../../json/quote.ts";
-import { counted } from "../../format_number.ts";
-import { type ColumnSet, placesOf } from "./candidates.ts";
-import type { Cells } from "./cells.ts";
-import { Column } from "./column.ts";
-import type { ColumnMap } from "./map.ts";
-import type { Ask } from "./refusal.ts";
-import { foldWords, SPENT_NOTHING, STATUS_HEADER } from "./words.ts";
+import { excerpt, quote } from "../../../../json/quote.ts";
+import { foldLetters } from "../../../../json/values.ts";
+import { counted } from "../../../format_number.ts";
+import { type ColumnSet, placesOf } from "../columns/candidates.ts";
+import type { Cells } from "../rows/cells.ts";
+import { Column } from "../rows/column.ts";
+import type { ColumnMap, Value } from "../map.ts";
+import type { Ask } from "../refusal.ts";
+import { foldWords, SPENT_NOTHING, STATUS_HEADER } from "../words.ts";
 
 type RowTest = (row: number) => boolean;
 
@@ -82,15 +83,24 @@ export function filterRows(cells: Cells, map: ColumnMap, warn: (message: string)
 function conditionTest(
   key: string,
   name: string,
-  values: readonly string[],
+  values: readonly Value[],
   column: Column,
   warn: (message: string) => void,
 ): RowTest {
-  const fold = (text: string): string => text.normalize("NFC").trim().toLowerCase();
-  const wanted = new Set(values.map(fold));
-  const found = new Set(column.texts().map(fold).filter((text) => wanted.has(text)));
-  for (const value of values) {
-    if (!found.has(fold(value))) warn(`${key} has ${excerpt(value)}, which never occurs in column ${quote(name)}`);
+  const fold = (text: string): string => foldLetters(text.toLowerCase());
+  const tests = values.map((value): (cell: string) => boolean => {
+    const wanted = fold(typeof value === "string" ? value.trim() : value.contains ?? value["starts-with"]!.trimStart());
+    return (cell) =>
+      typeof value === "string" ? cell === wanted : value.contains ? cell.includes(wanted) : cell.startsWith(wanted);
+  });
+  const unmet = new Set(tests);
+  const matches = column.map((text) => {
+    const met = tests.filter((test) => test(fold(text)));
+    for (const test of met) unmet.delete(test);
+    return met.length > 0;
+  });
+  for (const test of unmet) {
+    warn(`${key} has ${excerpt(values[tests.indexOf(test)])}, which never occurs in column ${quote(name)}`);
   }
-  return column.map((text) => wanted.has(fold(text)));
+  return matches;
 }

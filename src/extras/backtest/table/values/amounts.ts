@@ -1,8 +1,8 @@
 // Amounts as people write them, to whole cents. No step goes through a fraction in floating point.
-import type { Column } from "./column.ts";
-import type { Readings } from "./map.ts";
-import type { Ask } from "./refusal.ts";
-import { foldWords, MONEY_IN, MONEY_OUT } from "./words.ts";
+import type { Column } from "../rows/column.ts";
+import type { Readings } from "../map.ts";
+import type { Ask } from "../refusal.ts";
+import { foldWords, MONEY_IN, MONEY_OUT } from "../words.ts";
 
 type DecimalMark = NonNullable<Readings["decimal-mark"]>;
 

@@ -1,7 +1,7 @@
 // Which columns could hold each field, going by the map and the headers.
-import { foldKey } from "../../../json/forms.ts";
-import { asCustomKey, type ColumnMap, KEYS, REFUND_AMOUNT } from "./map.ts";
-import * as words from "./words.ts";
+import { foldKey } from "../../../../json/forms.ts";
+import { asCustomKey, type ColumnMap, KEYS, REFUND_AMOUNT } from "../map.ts";
+import * as words from "../words.ts";
 
 /** The places of the columns that together make up a field, such as a date and a time of day. */
 export type ColumnSet = readonly number[];
@@ -9,8 +9,8 @@ export type ColumnSet = readonly number[];
 export const REQUIRED_KEYS = ["time", "amount", "merchant"];
 
 /**
- * For each field, gives the sets of columns that could hold it. A key that the map leaves out is found by its usual headers, among the
- * columns that are not `unusable`. `fields` are the custom fields to look for.
+ * For each field, gives the sets of columns that could hold it. A key that the map leaves out is found by its usual
+ * headers, among the columns that are not `unusable`. `fields` are the custom fields to look for.
  */
 export function candidatesFor(
   names: readonly string[],

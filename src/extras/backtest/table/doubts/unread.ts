@@ -1,41 +1,36 @@
 // Tells the user about the columns that are not read, since any of them could change what a row means.
-import { excerpt, quote } from "../../../json/quote.ts";
-import { grouped } from "../../format_number.ts";
-import type { Doubt } from "../traffic.ts";
-import type { Cells } from "./cells.ts";
-import type { Header } from "./header.ts";
-import type { Rows } from "./rows.ts";
-import * as words from "./words.ts";
+import { excerpt, quote } from "../../../../json/quote.ts";
+import { grouped } from "../../../format_number.ts";
+import type { Doubt } from "../../traffic.ts";
+import type { Cells } from "../rows/cells.ts";
+import type { Header } from "../rows/header.ts";
+import type { Rows } from "../values/filter.ts";
+import * as words from "../words.ts";
 
 /** Two to five words that start with capitals, as in `Ana de Souza` or `SMITH, J.` */
 const FULL_NAME = /^\p{Lu}[\p{L}.'’-]*,?(?: [\p{L}.'’-]+){0,3} \p{Lu}[\p{L}.'’-]*$/u;
 
-/** Gives a line for each of these columns that has only a few different words, and then one on how to use them. */
+/** Gives a line for each of these columns that has only a few different words, and a hint for a kind or status. */
 export function listUnread(places: readonly number[], cells: Cells): Doubt[] {
   const { header, counts } = cells;
-  const listed = places.filter((at) => !counts[at]!.hasTooMany).flatMap((at) => {
-    const isStatus = words.STATUS_HEADER.test(words.foldWords(header.names[at]!));
+  let hint: Doubt | undefined;
+  const lines = places.filter((at) => !counts[at]!.hasTooMany).flatMap((at) => {
+    const [name, label] = [words.foldWords(header.names[at]!), quote(header.labels[at])];
+    const isStatus = words.STATUS_HEADER.test(name), isPersonal = namesPeople(at, cells);
     const values = counts[at]!.list().filter(({ text }) =>
       !isStatus || !words.SPENT_NOTHING.test(words.foldWords(text))
     );
-    const hasWords = values.some(({ text }) => /^[^\d]*\p{L}/u.test(text));
-    return values.length > 1 && hasWords
-      ? { label: quote(header.labels[at]), values, isStatus, isPersonal: namesPeople(at, cells) }
-      : [];
+    if (values.length < 2 || !values.some(({ text }) => /^[^\d]*\p{L}/u.test(text))) return [];
+    if (words.KIND_HEADER.test(name) && !isPersonal) {
+      const condition = (index: number): string => `{ ${label}: [${excerpt(values.at(index)!.text)}] }`;
+      const example = `keep-when: ${condition(0)} or skip-when: ${condition(-1)}`;
+      hint ??= { text: `to leave rows out by such a value, give --columns a map with, for example, ${example}` };
+    }
+    const start = `column ${label} ${isStatus ? "has statuses that count as spending" : "is not read"}`;
+    const list = values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ");
+    return { text: `${start}: ${list}`, shared: isPersonal ? start : undefined };
   });
-  if (!listed[0]) return [];
-  const { label, values, isPersonal } = listed[0];
-  const advice = "to leave rows out by such a value, give --columns a map";
-  const condition = (value: { text: string }): string => `{ ${label}: [${excerpt(value.text)}] }`;
-  const example = `keep-when: ${condition(values[0]!)} or skip-when: ${condition(values.at(-1)!)}`;
-  return [
-    ...listed.map(({ label, values, isStatus, isPersonal }) => {
-      const list = values.map(({ text, count }) => `${excerpt(text)} ${grouped(count)}`).join(", ");
-      const start = `column ${label} ${isStatus ? "has statuses that count as spending" : "is not read"}`;
-      return { text: `${start}: ${list}`, shared: isPersonal ? start : undefined };
-    }),
-    { text: `${advice} with, for example, ${example}`, shared: isPersonal ? advice : undefined },
-  ];
+  return hint ? [...lines, hint] : lines;
 }
 
 /** Whether a column may hold the names of people, going by its header or by its first values. */
@@ -43,7 +38,7 @@ export function namesPeople(at: number, { header, counts }: Cells): boolean {
   const name = words.foldWords(header.names[at]!);
   if (words.PEOPLE_HEADER.test(name)) return true;
   const values = counts[at]!.list().filter(({ text }) => text !== "");
-  const isKind = words.TYPE_HEADER.test(name) || words.STATUS_HEADER.test(name) || words.CARD_NAME.test(name);
+  const isKind = words.KIND_HEADER.test(name) || words.CARD_NAME.test(name);
   return !(isKind && name) && values.filter(({ text }) => FULL_NAME.test(text)).length > values.length / 2;
 }
 

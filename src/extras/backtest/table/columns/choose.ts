@@ -1,11 +1,11 @@
 // Chooses the column of each field, once it is known what the columns hold.
-import { quote } from "../../../json/quote.ts";
+import { quote } from "../../../../json/quote.ts";
 import { candidatesFor, type ColumnSet, REQUIRED_KEYS } from "./candidates.ts";
-import type { Cells } from "./cells.ts";
-import { formatColumnSet } from "./header.ts";
-import type { ColumnMap } from "./map.ts";
-import type { Ask } from "./refusal.ts";
-import { CREDIT_HEADER, DEBIT_HEADER, foldWords } from "./words.ts";
+import { type Cells, MASKED_CARD } from "../rows/cells.ts";
+import { formatColumnSet } from "../rows/header.ts";
+import type { ColumnMap } from "../map.ts";
+import type { Ask } from "../refusal.ts";
+import { CREDIT_HEADER, DEBIT_HEADER, foldWords } from "../words.ts";
 
 export interface Choice {
   /** The fields that exactly one set of columns fits. */
@@ -50,7 +50,18 @@ export function chooseColumns(
       ask({ key, choices: "one of the columns", cause: `no column fits ${key}` });
     }
   }
+  const [cards, other] = header.names.keys().filter((at) => holdsCards(at, cells));
+  if (!chosen.has("account-id") && !map.columns.has("account-id") && cards !== undefined && other === undefined) {
+    chosen.set("account-id", [cards]);
+  }
   return { chosen, candidates };
+}
+
+/** Whether most rows have a masked card number there, and not all the same. */
+function holdsCards(at: number, { columns, counts, lines }: Cells): boolean {
+  const isCard = (text: string): boolean => MASKED_CARD.test(text);
+  return counts[at]!.list().filter(({ text }) => isCard(text)).length > 1 &&
+    (columns[at]?.count(isCard) ?? 0) > lines.length / 2;
 }
 
 /** Whether most cells that are not blank are words, and not numbers. */

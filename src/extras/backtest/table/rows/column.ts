@@ -1,6 +1,6 @@
-import { detached } from "../../../json/layout.ts";
-import { excerpt } from "../../../json/quote.ts";
-import type { Ask } from "./refusal.ts";
+import { detached } from "../../../../json/layout.ts";
+import { excerpt } from "../../../../json/quote.ts";
+import type { Ask } from "../refusal.ts";
 
 /** Deduplication stops after this many distinct texts, since such a column (of ids, say) has few repeats. */
 export const MAX_SHARED = 20_000;
@@ -24,6 +24,13 @@ export class Column {
     const both = new Column([...first.lines, ...second.lines]);
     for (const column of [first, second]) column.lines.forEach((_, row) => both.add(column.textAt(row)));
     return both;
+  }
+
+  /** Makes a column with a changed text in each row. */
+  derive(change: (text: string) => string): Column {
+    const [derived, textAt] = [new Column(this.lines), this.map(change)];
+    this.lines.forEach((_, row) => derived.add(textAt(row)));
+    return derived;
   }
 
   add(text: string): void {

@@ -1,4 +1,4 @@
-import { detached } from "../../../json/layout.ts";
+import { detached } from "../../../../json/layout.ts";
 
 const MAX_VALUES = 12;
 
