@@ -1,5 +1,7 @@
 // Inputs for the benchmarks. The same arguments give the same bytes.
 const KINDS = ["Padaria", "Fuel Stop", "Café Azul", "Books"];
+/** Ten million lines do not use it up. */
+const LIMIT = 5_000_000_000;
 const START_MS = Date.UTC(2024, 0);
 
 export type Fields = Record<string, string | number | boolean>;
@@ -14,7 +16,7 @@ function seeded(state = 1): () => number {
 }
 
 export function creation(more: Fields = {}): Operation {
-  return ["account", { ...more, "active-card": true, "available-limit": 1_000_000_000 }];
+  return ["account", { ...more, "active-card": true, "available-limit": LIMIT }];
 }
 
 /** Purchases in time order, on average 45 s apart in each account. About two in three are approved. */
@@ -29,7 +31,7 @@ export function* usual(lines: number, accounts = 1): Generator<Operation> {
     if (!purchase || random() > 0.08) {
       purchase = accounts > 1 ? { "account-id": `a${below(accounts)}` } : {};
       purchase.merchant = `${KINDS[below(4)]} ${below(50)}`;
-      purchase.amount = random() < 0.03 ? 2_000_000_000 : 1 + below(500);
+      purchase.amount = random() < 0.03 ? 2 * LIMIT : 1 + below(500);
     }
     yield ["transaction", { ...purchase, time: new Date(timeMs).toISOString() }];
   }

@@ -7,7 +7,7 @@ import type { Rule } from "./core/rule.ts";
 const MAX_ACCOUNTS = 2_000_000;
 
 /**
- * The accounts of one process, and the only state that changes. It finds the account that an operation is for.
+ * The accounts of one process. It finds the account that an operation is for, and keeps what was decided.
  *
  * @example
  * ```ts
@@ -76,6 +76,7 @@ export function defaultAccountId(
   hasUnnamed: boolean,
 ): Id | undefined | Invalid {
   if (named.size === 0 || operation.kind === "account") return undefined;
+  // The parser marks a purchase with a key `id`, which could name the account or the transaction.
   if ("hasBareId" in operation && operation.hasBareId) {
     return { error: "id is unclear: write account-id for the account, or transaction-id for the transaction" };
   }

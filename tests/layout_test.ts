@@ -10,7 +10,7 @@ const EXTRAS = [
 
 /** What each place may import from the project, besides itself. The first place that a file is in counts. */
 const MAY_IMPORT = {
-  "src/core/history": ["src/core/operation.ts"],
+  "src/core/history": ["src/core/assert.ts", "src/core/operation.ts"],
   "src/core": [],
   "src/ledger.ts": ["src/core"],
   "src/heap.ts": [],

@@ -1,6 +1,7 @@
 // Moves money, and does so only once for each transaction id. No rule is asked here: the functions take the rules only
 // because their windows say how long the history must be kept.
 import type { Account } from "./account.ts";
+import { assert } from "./assert.ts";
 import { comparable } from "./comparable.ts";
 import { approve, type Decision, decline, replay } from "./decision.ts";
 import { type Entry, entryWithId, isTooOld, withApproval, withTotal } from "./history/history.ts";
@@ -28,6 +29,7 @@ export function checkDuplicateOrTooOld(
 /** Moves the limit, and records the approval in the history. */
 export function book(account: Account, approval: Approval, rules: readonly Rule[]): Decision {
   const { kind, amount } = approval;
+  assert(amount >= 0, "an amount must not be negative");
   const availableLimit = account.availableLimit + (kind === "credit" ? amount : -amount);
   if (!Number.isSafeInteger(availableLimit)) return decline(account, "limit-overflow");
   const total = kind === "transaction" ? amount : 0;
@@ -58,6 +60,7 @@ export function reverse(account: Account, { transactionId, amount }: Reversal): 
 
 function setTotal(account: Account, entry: Entry, total: number): Decision {
   if (entry.approval.kind !== "transaction") return decline(account, "transaction-not-found");
+  assert(total >= 0, "a total must not be negative");
   if (total === entry.total) return replay(account);
   const availableLimit = account.availableLimit + (entry.total - total);
   if (!Number.isSafeInteger(availableLimit)) return decline(account, "limit-overflow");

@@ -54,8 +54,6 @@ export type FieldName = keyof Fields;
 /** A purchase. */
 export interface Transaction extends Fields {
   readonly kind: "transaction";
-  /** It had a key `id`, which could name the account or the transaction. Only `defaultAccountId` reads this. */
-  readonly hasBareId?: boolean;
   /**
    * The normalized values that rules compare, where they differ from the fields, such as `76` for the country `076`.
    * The fields keep the form that library users and stored accounts rely on. `comparable` picks the right one.

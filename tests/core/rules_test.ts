@@ -1,4 +1,4 @@
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertThrows } from "@std/assert";
 import { builtInRules } from "../../src/core/rules.ts";
 import { windowsHolding } from "../../src/core/windows_holding.ts";
 import { Ledger } from "../../src/ledger.ts";
@@ -145,4 +145,12 @@ Deno.test("a rule in code sees the settled totals, and the transaction itself am
   };
   answers([account(), buy(10, 0, t1), settlement("t1", 95), buy(3)], [{ violation: "x", windowMs: WINDOW, isBroken }]);
   assertEquals(seen.at(-1), [[10, 95, false], [3, 3, true]]);
+});
+
+Deno.test("an operation that was not parsed cannot make money by a negative amount", () => {
+  const ledger = new Ledger([]);
+  for (const operation of [account(), buy(1, 0, t1)]) ledger.decide(parse(operation));
+  for (const operation of [buy(2), settlement("t1", 2)]) {
+    assertThrows(() => ledger.decide({ ...parse(operation), amount: -2 }), RangeError, "must not be negative");
+  }
 });

@@ -3,6 +3,7 @@
 // There is no clock: the only times are those in operations, and some of them are wrong. So entries expire after each
 // batch of sixteen approvals, by their age at the earliest time in that batch. That way, a few timestamps in the far
 // future cannot erase the history.
+import { assert } from "../assert.ts";
 import type { Approval } from "../operation.ts";
 import { append, commonLength, itemAt, type Log, logOf } from "./log.ts";
 import { type Entry, list } from "./timeline.ts";
@@ -71,7 +72,8 @@ export function entryWithId({ log, expiredMs }: History, transactionId: string):
 }
 
 /** Gives the entry that an operation added or changed, from the histories after it and before it. */
-export function changeIn({ log }: History, before: History): Entry | undefined {
+export function changeIn({ log, added }: History, before: History): Entry | undefined {
+  assert([0, 1].includes(added - before.added), "the histories must be one operation apart");
   return log === before.log ? undefined : itemAt(log, log.length - 1);
 }
 

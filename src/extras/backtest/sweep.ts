@@ -6,7 +6,8 @@ import { excerpt } from "../../json/quote.ts";
 import { LIMIT } from "../../json/values.ts";
 import { Ledger } from "../../ledger.ts";
 import { compile } from "../policy/compile.ts";
-import { CAPS, type Policy } from "../policy/schema.ts";
+import { CAPS, KINDS } from "../policy/kinds.ts";
+import type { Policy } from "../policy/schema.ts";
 import type { Sweep } from "./backtest.ts";
 import { inForce, withChange } from "./variants.ts";
 
@@ -44,7 +45,7 @@ export function parseSweep(text: string, policy: Policy): SweepRequest {
   const key = CAPS.find((key) => key in spec)!;
   return {
     violation,
-    isMoney: key === "max-total" || key === "max-amount",
+    isMoney: KINDS[key].value === "money",
     ownLimit: LIMIT.read(spec[key]),
     isPerAccount: !!(spec["per-account"] || spec["per-card"]),
     values: texts?.map(Number),

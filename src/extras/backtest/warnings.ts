@@ -1,7 +1,8 @@
 import type { Transaction } from "../../core/operation.ts";
 import { counted } from "../format_number.ts";
 import { parseDuration } from "../policy/duration.ts";
-import { CAPS, type Policy, type RuleSpec } from "../policy/schema.ts";
+import { CAPS, LISTS } from "../policy/kinds.ts";
+import type { Policy, RuleSpec } from "../policy/schema.ts";
 import { subjectOf } from "../policy/subjects.ts";
 import { DAY_MS } from "../policy/zone.ts";
 import type { Backtest, Outcome } from "./backtest.ts";
@@ -21,7 +22,7 @@ export class Warnings {
   constructor(policies: readonly Policy[]) {
     this.#specs = policies.flatMap(inForce);
     const needsControl = (spec: RuleSpec): boolean =>
-      "allow-only" in spec || "block" in spec || CAPS.some((key) => spec[key] === "unlimited");
+      LISTS.some((key) => key in spec) || CAPS.some((key) => spec[key] === "unlimited");
     this.#idle = this.#specs.filter(needsControl).map((spec) => spec.violation);
     this.#unseen = this.#specs.flatMap(({ violation, same = [], of, "allow-only": allowOnly, block, when, unless }) =>
       same.concat(of ?? allowOnly ?? block ?? [], Object.keys({ ...when, ...unless })).map((key) => ({

@@ -8,23 +8,13 @@ import { excerpt, printable } from "../../json/quote.ts";
 import { BOOLEAN, LIMIT } from "../../json/values.ts";
 import { CARD_FIELD } from "./cards.ts";
 import { CHANGEABLE, changed, FIXED } from "./compile.ts";
-import { CAPS, KINDS, LISTED_FIELDS, POLICY, type Policy, RULE, WINDOW_CAPS } from "./schema.ts";
+import { CAPS, KIND_NAMES, KINDS, LISTS, ONLY_WITH } from "./kinds.ts";
+import { LISTED_FIELDS, POLICY, type Policy, RULE } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
 import { blanksHint, readYaml } from "./yaml.ts";
 
 /** `amount-differs` is not reserved, since older policies may use it. The core gives it only to reversals. */
 export const RESERVED = new Set<string>([...FIXED, ...VIOLATIONS.filter((name) => name !== "amount-differs")]);
-
-/** The keys that only some kinds of rule take. */
-export const ONLY_WITH: Readonly<Record<string, readonly string[]>> = {
-  within: WINDOW_CAPS,
-  per: WINDOW_CAPS,
-  same: WINDOW_CAPS,
-  of: ["max-distinct"],
-  "starts-on": WINDOW_CAPS,
-  "per-account": CAPS,
-  "per-card": [...CAPS, "allow-only", "block"],
-};
 
 /** The index of a rule, or -1 for the file as a whole, and what is wrong with it. */
 type Fault = readonly [number, string];
@@ -88,33 +78,31 @@ function valueFaults(issue: z.core.$ZodIssue, policy: unknown): Fault[] {
 function* keyFaults(rule: JsonObject): Generator<string> {
   // A mistyped key has been reported, and counts here as what it was meant for.
   const keys = Object.keys(rule).map((key) => nearest(key, Object.keys(RULE.shape)));
-  const kinds = KINDS.filter((key) => keys.includes(key));
+  const kinds = KIND_NAMES.filter((key) => keys.includes(key));
   const meant = !CHANGEABLE.has(String(rule.violation)) && nearest(String(rule.violation), [...CHANGEABLE.keys()]);
   const hint = meant ? `; did you mean ${meant}?` : "";
   const [kind] = kinds;
   if (!kind || kinds.length > 1) {
-    yield `needs exactly one of ${KINDS.join(", ")}, got ${kinds.join(" and ") || "none"}${hint}`;
-  } else {
-    for (const [key, allowed] of Object.entries(ONLY_WITH)) {
-      if (key in rule && !allowed.includes(kind)) {
-        yield `${key} goes only with ${allowed.join(", ").replace(/, (?=[^,]*$)/, " or ")}`;
-      }
-    }
-    if (ONLY_WITH.within!.includes(kind)) {
-      if (!keys.includes("within") && !keys.includes("per")) yield `${kind} needs within or per${hint}`;
-      if ("within" in rule && "per" in rule) yield "takes within or per, got both";
-    }
-    if (kind === "max-distinct" && !keys.includes("of")) yield "max-distinct needs of, such as of: merchant";
-    const period = LIMIT.read(rule["starts-on"]) === undefined ? "week" : "month";
-    if ("starts-on" in rule && rule.per !== period) {
-      yield `starts-on: ${excerpt(rule["starts-on"])} goes only with per: ${period}`;
-    }
-    const takesControl = BOOLEAN.read(rule["per-account"]) || BOOLEAN.read(rule["per-card"]);
-    if (rule[kind] === "unlimited" && ONLY_WITH["per-account"]!.includes(kind) && !takesControl) {
-      yield `${kind} can be unlimited only with per-account: true or per-card: true`;
+    return yield `needs exactly one of ${KIND_NAMES.join(", ")}, got ${kinds.join(" and ") || "none"}${hint}`;
+  }
+  for (const [key, allowed] of ONLY_WITH) {
+    if (key in rule && !allowed.includes(kind)) {
+      yield `${key} goes only with ${allowed.join(", ").replace(/, (?=[^,]*$)/, " or ")}`;
     }
   }
-  if ("deny" in rule && !keys.includes("when") && !keys.includes("unless")) yield "deny needs when or unless";
+  for (const choices of KINDS[kind].needs) {
+    const example = choices[0] === "of" ? ", such as of: merchant" : hint;
+    if (!choices.some((key) => keys.includes(key))) yield `${kind} needs ${choices.join(" or ")}${example}`;
+  }
+  if ("within" in rule && "per" in rule) yield "takes within or per, got both";
+  const period = LIMIT.read(rule["starts-on"]) === undefined ? "week" : "month";
+  if ("starts-on" in rule && rule.per !== period) {
+    yield `starts-on: ${excerpt(rule["starts-on"])} goes only with per: ${period}`;
+  }
+  const takesControl = BOOLEAN.read(rule["per-account"]) || BOOLEAN.read(rule["per-card"]);
+  if (rule[kind] === "unlimited" && CAPS.includes(kind) && !takesControl) {
+    yield `${kind} can be unlimited only with per-account: true or per-card: true`;
+  }
 }
 
 function* fieldFaults(fields: readonly string[]): Generator<string> {
@@ -128,13 +116,13 @@ function* fieldFaults(fields: readonly string[]): Generator<string> {
 function* nameFaults(rule: JsonObject, fields: readonly string[]): Generator<string> {
   const declared = new Set(fields.map(foldKey));
   const keysOf = (conditions: unknown): string[] => isObject(conditions) ? Object.keys(conditions) : [];
-  const uses: [key: string, names: unknown[], known: string[]][] = [
+  type Use = [key: string, names: unknown[], known: string[]];
+  const uses: Use[] = [
     ["same", Array.isArray(rule.same) ? rule.same : [], keysFor("same")],
     ["when", keysOf(rule.when), keysFor("when")],
     ["unless", keysOf(rule.unless), keysFor("when")],
     ["of", [rule.of], keysFor("same")],
-    ["allow-only", [rule["allow-only"]], LISTED_FIELDS],
-    ["block", [rule.block], LISTED_FIELDS],
+    ...LISTS.map((kind): Use => [kind, [rule[kind]], LISTED_FIELDS]),
   ];
   for (const [key, names, known] of uses) {
     for (const name of names) {

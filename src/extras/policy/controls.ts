@@ -25,14 +25,15 @@ interface RuleWithControl extends Rule, Takes {
 }
 
 /** Lets accounts or cards have a number for a cap. A cap that is per card has an allowance only for a card. */
-export function takingLimit(rule: Rule, takes: Takes): RuleWithControl {
+export function takingLimit(rule: Rule, { isPerAccount, isPerCard }: Takes): Rule | RuleWithControl {
+  if (!isPerAccount && !isPerCard) return rule;
   const checkValue: ValueCheck = (value) =>
     LIMIT.read(value) === undefined
       ? `${[LIMIT.expected, LIMIT.hint!(value)].join(" ").trim()}, got ${showJson(value)}`
       : undefined;
   const allowance: Rule["allowance"] = (account, timeMs, further) =>
-    takes.isPerCard && !further ? undefined : rule.allowance?.(account, timeMs, further);
-  return { ...rule, ...takes, allowance, checkControls, checkValue };
+    isPerCard && !further ? undefined : rule.allowance?.(account, timeMs, further);
+  return { ...rule, isPerAccount, isPerCard, allowance, checkControls, checkValue };
 }
 
 /** Gives a card's or an account's own number for a cap. One that was set for another kind of rule allows nothing. */
@@ -48,7 +49,12 @@ function controlFor({ controls }: Account, transaction: Transaction, takes: Take
 }
 
 /** Makes a rule that checks a field against the list that a card or an account has for it. */
-export function listRule(takes: Takes, kind: "allow-only" | "block", field: string): RuleWithControl {
+export function listRule(
+  { violation, isPerCard }: Takes,
+  kind: "allow-only" | "block",
+  field: string,
+): RuleWithControl {
+  const takes = { violation, isPerAccount: true, isPerCard };
   const checkValue: ValueCheck = (value) => checkList(value, field);
   const tests = new WeakMap<unknown[], Test>();
 

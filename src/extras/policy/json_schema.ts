@@ -1,9 +1,10 @@
 // A policy's JSON Schema. zod gives the types of the values, and this file adds which keys go together.
 // It must be kept in step with check_policy.ts.
 import * as z from "zod";
-import { ONLY_WITH, RESERVED } from "./check_policy.ts";
+import { RESERVED } from "./check_policy.ts";
 import { CHANGEABLE } from "./compile.ts";
-import { CAPS, KINDS, LISTED_FIELDS, POLICY, WINDOW_CAPS } from "./schema.ts";
+import { CAPS, KIND_NAMES, KINDS, LISTS, ONLY_WITH } from "./kinds.ts";
+import { LISTED_FIELDS, POLICY } from "./schema.ts";
 import { keysFor } from "./subjects.ts";
 
 const each = (keys: readonly string[]): object[] => keys.map((key) => ({ required: [key] }));
@@ -17,18 +18,16 @@ const eachRule = (items: object): object => ({ properties: { rules: { items } } 
 
 export function jsonSchema(): object {
   const newRule = {
-    oneOf: each(KINDS),
+    oneOf: each(KIND_NAMES),
     allOf: [
-      { if: any(...WINDOW_CAPS), then: any("within", "per") },
-      { if: any("max-distinct"), then: any("of") },
-      ...Object.entries(ONLY_WITH).map(([key, kinds]) => ({ if: any(key), then: any(...kinds) })),
+      ...KIND_NAMES.flatMap((kind) => KINDS[kind].needs.map((keys) => ({ if: any(kind), then: any(...keys) }))),
+      ...ONLY_WITH.entries().map(([key, kinds]) => ({ if: any(key), then: any(...kinds) })),
     ],
   };
   const rule = {
     allOf: [
       { not: named(RESERVED) },
       { not: { required: ["within", "per"] } },
-      { if: any("deny"), then: any("when", "unless") },
       {
         if: { anyOf: CAPS.map((key) => having(key, "unlimited")) },
         then: { anyOf: [having("per-account", true), having("per-card", true)] },
@@ -40,7 +39,7 @@ export function jsonSchema(): object {
       { if: named(CHANGEABLE.keys()), else: newRule },
       ...CHANGEABLE.values().map((spec) => ({
         if: named([spec.violation]),
-        then: { not: any("of", ...KINDS.filter((key) => !(key in spec))) },
+        then: { not: any("of", ...KIND_NAMES.filter((key) => !(key in spec))) },
       })),
     ],
   };
@@ -51,8 +50,7 @@ export function jsonSchema(): object {
       unless: conditions,
       same: { items: { enum: keysFor("same") } },
       of: { enum: keysFor("same") },
-      "allow-only": { enum: LISTED_FIELDS },
-      block: { enum: LISTED_FIELDS },
+      ...Object.fromEntries(LISTS.map((kind) => [kind, { enum: LISTED_FIELDS }])),
     },
   };
   const hasFields = { anyOf: [any("fields"), { properties: { rules: { contains: having("per-card", true) } } }] };

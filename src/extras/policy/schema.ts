@@ -4,13 +4,10 @@ import { BOOLEAN, LIMIT } from "../../json/values.ts";
 import { PERIODS } from "./calendar.ts";
 import { expectedOf, type Item, itemSchema } from "./conditions.ts";
 import { DURATION, parseDuration } from "./duration.ts";
+import { type KindName, KINDS } from "./kinds.ts";
 import { keysFor, subjectOf } from "./subjects.ts";
 import { isZone, ZONE_NAME } from "./zone.ts";
 
-export const WINDOW_CAPS = ["max-count", "max-total", "max-distinct"] as const;
-export const CAPS = [...WINDOW_CAPS, "max-amount"] as const;
-/** The keys that say what kind a rule is. Each rule has exactly one of them. */
-export const KINDS = [...CAPS, "deny", "allow-only", "block"] as const;
 /** The built-in fields that `allow-only` and `block` may name. They may also name any custom field. */
 export const LISTED_FIELDS = ["merchant", "mcc", "country"];
 
@@ -52,18 +49,21 @@ const fieldName = z.string({ error: "a key of up to 64 characters, such as risk-
 export const TIME_ZONE = z.string({ error: "an IANA name such as America/Sao_Paulo" }).regex(ZONE_NAME, { abort: true })
   .refine(isZone, { error: "an IANA name such as America/Sao_Paulo" });
 
+const VALUES = {
+  count: limit,
+  money: limit,
+  field: fieldName,
+  true: z.preprocess(fromWord, z.literal(true, { error: "true (enabled: false turns a rule off)" })),
+};
+const KIND_KEYS = Object.fromEntries(
+  Object.entries(KINDS).map(([name, { value, description }]) => [name, VALUES[value].optional().describe(description)]),
+) as { [Name in KindName]: z.ZodOptional<typeof VALUES[typeof KINDS[Name]["value"]]> };
+
 export const RULE = z.strictObject({
   violation: z.string({ error: "a name in kebab-case, such as daily-spend" }).regex(/^[a-z\d]+(-[a-z\d]+)*$/)
     .describe("The rule's name in answers."),
-  "max-count": limit.optional().describe("At most so many transactions in any window."),
-  "max-total": limit.optional().describe("At most so much money in any window."),
-  "max-distinct": limit.optional().describe("At most so many different values of a field in any window."),
+  ...KIND_KEYS,
   of: fieldName.optional().describe("The field whose values max-distinct counts."),
-  "max-amount": limit.optional().describe("At most so much in one transaction."),
-  deny: z.preprocess(fromWord, z.literal(true, { error: "true (enabled: false turns a rule off)" })).optional()
-    .describe("Always broken; needs when or unless."),
-  "allow-only": fieldName.optional().describe("Broken unless this field is on the account's own list."),
-  block: fieldName.optional().describe("Broken if this field is on the account's own list."),
   within: z.string({ error: "a time such as 500ms, 90s, 2m, 24h or 30d" }).regex(DURATION, { abort: true })
     .refine((text) => parseDuration(text) <= MAX_WINDOW_MS, { error: "at most 3660d" }).optional()
     .describe("The window's length."),

@@ -22,8 +22,37 @@ import { rulesOf } from "../../support/policies.ts";
 
 function backtest(stream, baseline, policy) {
   const test = new Backtest(rulesOf(baseline), rulesOf(policy));
-  stream.forEach((operation, n) => test.take({ operation: parse(operation), line: n + 1 }, "-"));
-  return JSON.parse(formatJson({ backtest: test, files: ["-"], caveats: [] }));
+  stream.forEach((operation, n) =>
+    test.take({ operation: parse(operation), text: JSON.stringify(operation), line: n + 1 }, "-")
+  );
+  return JSON.parse(formatJson({ backtest: test, files: ["-"], baseline: { name: "" }, doubts: [] }));
+}
+
+const isInvalid = ({ violations }) => violations[0] === "invalid-operation";
+
+/** Until the unnamed account is created, a transaction that names none is for the first account. */
+function cardOf(stream, { account }, n) {
+  const unnamedFrom = stream.findIndex(({ account }) => account && account.id === undefined);
+  return account.id ?? (unnamedFrom < 0 || n < unnamedFrom ? stream[0].account.id : "");
+}
+
+/** The model's answers under two policies. A purchase that one of them alone declined is never settled under it. */
+function modelSides(stream, policies) {
+  const seen = policies.map(() => [...stream]);
+  const answersTo = (end) => seen.map((own, side) => modelAnswers(own.slice(0, end), policies[side]));
+  stream.forEach(({ settlement }, n) => {
+    if (!settlement) return;
+    const both = answersTo(n + 1);
+    both.forEach((own, side) => {
+      const isOfIt = ({ transaction }, m) =>
+        transaction && String(transaction["transaction-id"]) === String(settlement["transaction-id"]) &&
+        cardOf(stream, own[m], m) === cardOf(stream, own[n], n);
+      const approvedBy = (answers) => (operation, m) => isOfIt(operation, m) && answers[m].violations.length === 0;
+      const [here, there] = [own, both[1 - side]].map((all) => stream.slice(0, n).findLastIndex(approvedBy(all)));
+      if (there > here && !isInvalid(own[n])) seen[side][n] = { "allow-list": {}, "account-id": "no account" };
+    });
+  });
+  return answersTo(stream.length);
 }
 
 Deno.test("answers and reasons under any policy equal the model's", () =>
@@ -108,10 +137,9 @@ Deno.test("a policy backtested against itself changes nothing", () =>
 
 Deno.test("a backtest adds up the model's answers", () =>
   forAll(100, anyStream, policy, policy, (stream, baseline, policy) => {
-    const [before, after] = [baseline, policy].map((rules) =>
-      modelAnswers(stream, rules).map((answer, n) => ({ ...answer, ...stream[n].transaction, line: n + 1 }))
+    const [before, after] = modelSides(stream, [baseline, policy]).map((all) =>
+      all.map((answer, n) => ({ ...answer, ...stream[n].transaction, line: n + 1 }))
     );
-    const isInvalid = ({ violations }) => violations[0] === "invalid-operation";
     const isApproved = ({ violations }) => violations.length === 0;
     const purchases = (all) => all.filter((answer) => answer.merchant && !isInvalid(answer));
     const total = (all) => all.reduce((sum, { amount, replayed }) => replayed ? sum : sum + amount, 0);
@@ -129,16 +157,12 @@ Deno.test("a backtest adds up the model's answers", () =>
         rules: Object.fromEntries(Object.entries(hits).map(([name, { length }]) => [name, length])),
       };
     };
-    // Until the unnamed account is created, a transaction that names none is for the first account.
-    const unnamedFrom = stream.findIndex(({ account }) => account && account.id === undefined);
-    const cardOf = ({ account, line }) =>
-      account.id ?? (unnamedFrom < 0 || line <= unnamedFrom ? stream[0].account.id : "");
     const onlyIn = (one, other) => {
       const changes = purchases(one).filter((a) => isApproved(a) && !isApproved(other[a.line - 1]));
-      const accounts = new Set(changes.map(cardOf)).size;
+      const accounts = new Set(changes.map((answer) => cardOf(stream, answer, answer.line - 1))).size;
       return { count: changes.length, lines: changes.slice(0, 10).map(({ line }) => line), accounts };
     };
-    const { read: _, ...report } = backtest(stream, baseline, policy);
+    const { read: _read, "most-hit": _hit, "baseline-name": _name, ...report } = backtest(stream, baseline, policy);
     assertEquals(report, {
       transactions: purchases(before).length,
       invalid: before.filter(isInvalid).length,

@@ -1,8 +1,8 @@
 import { timingSafeEqual } from "@std/crypto/timing-safe-equal";
 import { HttpError } from "./responses.ts";
 
-/** Gives the reason to turn a request away, if there is one. */
-export type Guard = (request: Request, path: string) => HttpError | undefined;
+/** Gives the reason to turn a request away, if there is one. An open route needs no token. */
+export type Guard = (request: Request, isOpen: boolean) => HttpError | undefined;
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 const isEqual: (a: Uint8Array, b: Uint8Array) => boolean = timingSafeEqual;
@@ -14,12 +14,12 @@ export function isLoopback(hostname: string): boolean {
 export function tokenGuard(token: string): Guard {
   const encoder = new TextEncoder();
   const expected = encoder.encode(token);
-  return ({ headers }, path) => {
+  return ({ headers }, isOpen) => {
     const given = /^Bearer +(.*)$/i.exec(headers.get("authorization") ?? "")?.[1] ?? "";
     // The comparison always covers the token's full length, so that its timing reveals nothing.
     const bytes = new Uint8Array(expected.length);
     encoder.encodeInto(given, bytes);
-    if (path === "/health" || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
+    if (isOpen || (isEqual(bytes, expected) && given.length === token.length)) return undefined;
     const message = given ? "the token is wrong" : "send the token as Authorization: Bearer TOKEN";
     return new HttpError(401, message, { "www-authenticate": 'Bearer realm="authorize"' });
   };

@@ -1,7 +1,7 @@
+// Makes the OpenAPI document from the table of routes.
 import project from "../../../../deno.json" with { type: "json" };
 import { FIELD_LIST } from "../../../json/fields.ts";
-import { DENY_LIST, ID, LIMIT, NAME } from "../../../json/values.ts";
-import { DEFAULT_LIMIT, PAGE_LIMIT } from "./pages.ts";
+import { DENY_LIST, ID, LIMIT } from "../../../json/values.ts";
 
 const ref = (name: string): object => ({ $ref: `#/components/schemas/${name}` });
 const listOf = (items: object): object => ({ type: "array", items });
@@ -12,14 +12,9 @@ const object = (required: string[], properties: object): object => ({
   properties,
   additionalProperties: true,
 });
-const content = (type: string, schema: object, example: unknown): object => ({
-  content: { [type]: { schema, example } },
-});
-const json = (name: string, example: unknown): object => content("application/json", ref(name), example);
-const failure = (description: string): object => ({ description, ...json("Error", { error: description }) });
 
 const [string, boolean] = [{ type: "string" }, { type: "boolean" }];
-const [name, id, denyList, money] = [NAME, ID, DENY_LIST, LIMIT].map((value) => value.schema);
+const [id, denyList, money] = [ID, DENY_LIST, LIMIT].map((value) => value.schema);
 const int64 = { type: "integer", format: "int64" };
 const controls = {
   type: "object",
@@ -81,162 +76,101 @@ const schemas = {
     })),
     next: { ...int64, type: ["integer", "null"] },
   }),
+  Health: object(["status"], { status: { const: "ok" } }),
+  Document: { type: "object", required: ["paths"] },
   Error: object(["error"], { error: string }),
 };
 
-const account = { id: "a1", "active-card": true, "available-limit": 100 };
-const transaction = { "account-id": "a1", merchant: "Kiosk", amount: 20, time: "2024-03-09T10:00:00.000Z" };
-const created = { account, violations: [] };
-const charged = { account: { ...account, "available-limit": 80 }, violations: [] };
-const inquired = { ...created, allowances: [{ violation: "high-frequency-small-interval", limit: 3, left: 3 }] };
-const refused = (violation: string, error: string): object =>
-  json("Answer", { account: {}, violations: [violation], error });
-const lines = (type: string, description: string, example: object): object =>
-  content(type, { ...string, description }, JSON.stringify(example) + "\n");
+/** A body's media type, schema and example. */
+export type Body = readonly [type: string, schema: object, example: unknown];
 
-const query = (name: string, description: string, schema: object): object => ({
+export const jsonBody = (
+  name: keyof typeof schemas,
+  example: unknown,
+): Body => ["application/json", ref(name), example];
+export const textBody = (
+  type: string,
+  description: string,
+  example: string,
+): Body => [type, { ...string, description }, example];
+export const query = (name: string, description: string, schema: object = string): object => ({
   name,
   in: "query",
   description,
   schema,
 });
-const explain = query("explain", "Adds reasons.", boolean);
-const pageLimit = query("limit", "The most items on a page.", { ...PAGE_LIMIT.schema, default: DEFAULT_LIMIT });
-const badPage = { 400: failure("a parameter is invalid"), 501: failure("this server's store cannot give the list") };
-const key = {
-  name: "Idempotency-Key",
-  in: "header",
-  description: "Stands for a missing transaction-id.",
-  schema: name,
-};
-const guarded = {
-  401: failure("the token is missing or wrong"),
-  403: failure("the Host or Origin is not this machine"),
-};
-const unavailable = {
-  503: failure("the server is stopping, has too many uploads under way, or cannot reach or keep its accounts"),
-};
-const notFound = {
-  ...guarded,
-  404: { description: "No such account.", ...refused("account-not-initialized", "no such account") },
-  ...unavailable,
-};
-const idInPath = { name: "id", in: "path", required: true, schema: name, example: "a1" };
 
-const post = (
-  operationId: string,
-  summary: string,
-  parameters: object[],
-  request: object,
-  response: object,
-): object => ({
-  post: {
+export interface Description {
+  readonly method: "get" | "post";
+  /** A parameter is written as in `/accounts/{id}`. */
+  readonly path: string;
+  readonly operationId: string;
+  readonly summary: string;
+  readonly parameters?: readonly object[];
+  readonly request?: Body;
+  readonly response: Body;
+  /** Its other statuses, besides those that any route of its kind may give. */
+  readonly failures?: readonly (keyof typeof FAILURES)[];
+  /** It needs no token. */
+  readonly isOpen?: boolean;
+}
+
+const FAILURES = {
+  400: "the operation or a parameter is invalid; nothing changed",
+  401: "the token is missing or wrong",
+  403: "the Host or Origin is not this machine",
+  404: "no such account",
+  408: "the body did not arrive in time",
+  413: "the body is too large",
+  501: "this server's store cannot give the list",
+  503: "the server is stopping, has too many uploads under way, or cannot reach or keep its accounts",
+};
+
+const content = ([type, schema, example]: Body): object => ({ content: { [type]: { schema, example } } });
+
+function operationOf(route: Description): object {
+  const { path, operationId, summary, parameters = [], request, response, failures = [], isOpen } = route;
+  const statuses = [
+    ...failures,
+    403,
+    503,
+    ...isOpen ? [] : [401],
+    ...request ? [400, 408, 413] : [],
+  ] as (keyof typeof FAILURES)[];
+  const failure = (status: keyof typeof FAILURES): object => {
+    const error = FAILURES[status];
+    // What is about an operation or an account comes as an answer, with a violation.
+    const isAnswer = status === 404 || (status === 400 && !failures.includes(501));
+    const violations = [status === 404 ? "account-not-initialized" : "invalid-operation"];
+    return {
+      description: error,
+      ...content(isAnswer ? jsonBody("Answer", { account: {}, violations, error }) : jsonBody("Error", { error })),
+    };
+  };
+  return {
     operationId,
     summary,
-    parameters,
-    requestBody: { required: true, ...request },
+    parameters: path.includes("{id}")
+      ? [{ name: "id", in: "path", required: true, schema: string, example: "a1" }, ...parameters]
+      : parameters,
+    requestBody: request && { required: true, ...content(request) },
     responses: {
-      200: { description: "Decided, with or without violations.", ...response },
-      400: { description: "Invalid; nothing changed.", ...refused("invalid-operation", "line 1: amount is missing") },
-      ...guarded,
-      408: failure("the body did not arrive in time"),
-      413: failure("the body is too large"),
-      ...unavailable,
+      200: { description: summary, ...content(response) },
+      ...Object.fromEntries(statuses.map((status) => [status, failure(status)])),
     },
-  },
-});
-const postAccount = (operationId: string): object =>
-  post(operationId, "Create an account", [], json("Account", { account }), json("Answer", created));
-const postTransaction = (operationId: string): object =>
-  post(
-    operationId,
-    "Authorize a transaction",
-    [explain, key],
-    json("Transaction", { transaction }),
-    json("Answer", charged),
-  );
-const get = (operationId: string, summary: string, body: object, responses: object, more: object = {}): object => ({
-  get: { operationId, summary, responses: { 200: { description: summary, ...body }, ...responses }, ...more },
-});
+    security: isOpen ? [] : undefined,
+  };
+}
 
-export const OPENAPI = {
-  openapi: "3.1.0",
-  info: {
-    title: "authorize",
-    version: project.version,
-    description: "A card-transaction authorizer. Requests may use other spellings too, such as camelCase keys.",
-  },
-  security: [{}, { token: [] }],
-  paths: {
-    "/accounts": {
-      ...postAccount("createAccount"),
-      ...get("listAccounts", "A page of the accounts", json("Accounts", { accounts: [account], next: null }), {
-        ...badPage,
-        ...guarded,
-        ...unavailable,
-      }, {
-        parameters: [pageLimit, query("after", "The `next` of the page before.", string)],
-      }),
-    },
-    "/autorizador/cuenta": postAccount("crearCuenta"),
-    "/transactions": postTransaction("authorizeTransaction"),
-    "/autorizador/autorizacion": postTransaction("autorizarTransaccion"),
-    "/operations": post(
-      "decideOperations",
-      "Decide any operations, in order",
-      [explain],
-      // Generated clients would put a text in quotes if its type had "json" in it.
-      lines("text/plain", "Operations, as a file would hold them: updates of controls and inquiries too.", { account }),
-      lines("application/x-ndjson", "One Answer a line.", created),
-    ),
-    "/accounts/{id}": get("getAccount", "The account as it is now", json("Answer", created), notFound, {
-      parameters: [idInPath],
-      description: "GET /accounts?id=ID gives the same, for the ids . and .. too.",
-    }),
-    "/accounts/{id}/allowances": get("getAllowances", "What each cap still allows", json("Answer", inquired), {
-      400: { description: "The time is invalid.", ...refused("invalid-operation", "line 1: time must be…") },
-      ...notFound,
-    }, {
-      parameters: [
-        idInPath,
-        query("time", "The server's clock by default.", string),
-        query("card-id", "Adds the caps that are per card.", string),
-      ],
-    }),
-    "/accounts/{id}/decisions": get(
-      "listDecisions",
-      "A page of an account's records, newest first",
-      json("Decisions", { decisions: [], next: null }),
-      { ...badPage, ...notFound },
-      {
-        parameters: [
-          idInPath,
-          pageLimit,
-          query("before", "The `next` of the page before.", int64),
-          query("declined", "Only those with a violation.", boolean),
-          query("card-id", "Only those of one card.", string),
-        ],
-      },
-    ),
-    "/health": get(
-      "getHealth",
-      "Ready to decide",
-      content("application/json", object(["status"], { status: { const: "ok" } }), { status: "ok" }),
-      { 403: guarded[403], ...unavailable },
-      { security: [] },
-    ),
-    "/metrics": get(
-      "getMetrics",
-      "Prometheus text",
-      content("text/plain", string, "authorize_decisions_total…"),
-      guarded,
-    ),
-    "/openapi.json": get(
-      "getOpenApi",
-      "This document",
-      content("application/json", object(["paths"], {}), { paths: {} }),
-      guarded,
-    ),
-  },
-  components: { schemas, securitySchemes: { token: { type: "http", scheme: "bearer" } } },
-};
+export function openApiOf(routes: readonly Description[]): object {
+  const paths: Record<string, object> = {};
+  for (const route of routes) paths[route.path] = { ...paths[route.path], [route.method]: operationOf(route) };
+  const description = "A card-transaction authorizer. Requests may use other spellings too, such as camelCase keys.";
+  return {
+    openapi: "3.1.0",
+    info: { title: "authorize", version: project.version, description },
+    security: [{}, { token: [] }],
+    paths,
+    components: { schemas, securitySchemes: { token: { type: "http", scheme: "bearer" } } },
+  };
+}

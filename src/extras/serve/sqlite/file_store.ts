@@ -1,6 +1,7 @@
 import { reasonOf } from "../../../cli/failure.ts";
 import type { Account } from "../../../core/account.ts";
 import { admit } from "../../../core/admit.ts";
+import { assert } from "../../../core/assert.ts";
 import { authorize } from "../../../core/authorize.ts";
 import type { Result } from "../../../core/decision.ts";
 import { entryWithId } from "../../../core/history/history.ts";
@@ -125,6 +126,7 @@ export function inFile(file: DataFile, inForce: () => InForce, keepMs: number, w
     const reasons = violations.length > 0 ? explained.reasons : undefined;
     const change = (account?.availableLimit ?? 0) - (old?.availableLimit ?? 0);
     const { merchant, card } = purchaseOf(key, old, operation, text);
+    assert(db.isTransaction, "a record and its account must be written in one commit");
     uncommitted.push({ key, old });
     log.add(++lastNumber, {
       receivedMs,

@@ -61,7 +61,7 @@ export function* readLog<T>(
     const rows = getNext.all(from, last!, key ?? null) as unknown as Row[];
     const to = rows[READ_STEP - 1]?.number ?? Number(last);
     const { dropped, lost } = getGaps.get(Math.max(from, after ?? Number(up_to)), to)!;
-    const lines = rows.map(format).filter((line) => line !== undefined);
+    const lines = rows.map((row) => format(row)).filter((line) => line !== undefined);
     db.exec("commit");
     if (lost !== 0) throw new Error(`it is damaged: records are missing after number ${from}`);
     if (Number(dropped) > 0) onDropped?.(Number(dropped));
