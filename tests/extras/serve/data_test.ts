@@ -11,7 +11,7 @@ const STORED = `${ROOT}/testdata/stored`;
 const POLICY = ["--policy", `${STORED}/data-2.yaml`];
 const KILLS = Deno.env.get("AUTHORIZE_BINARY") ? 20 : 3;
 
-for (const format of [1, 2]) {
+for (const format of [1, 2, 3]) {
   const sample = `${STORED}/data-${format}`;
 
   Deno.test(`a data file of format ${format} opens whole, takes controls, and is for its owner alone`, () =>
