@@ -1,7 +1,7 @@
 // Measures what a cap's windows hold. A view takes time and memory, so none is asked before it is needed.
 import type { Counter, Counting, Tally } from "./cap.ts";
 import { comparable } from "./comparable.ts";
-import { byGroup, byTime, entriesBetween, type Entry, type History, sumsOf } from "./history/history.ts";
+import { byGroup, byTime, entriesBetween, type Entry, type History, sumsOf, type Timeline } from "./history/history.ts";
 import type { Transaction } from "./operation.ts";
 
 interface Grouping extends Pick<Counter, "keyOf"> {
@@ -20,29 +20,34 @@ export function counterOf(counting: Counting): Counter {
   const groups = byGroup(groupOf);
   const stepsByGroup = byGroup(groupOf, (entry) => stepsOf(entry, counting));
 
-  function sum(history: History, transaction: Transaction, earliestMs: number, toMs: number): number {
-    const fromMs = Math.max(earliestMs, history.expiredMs + 1);
-    if (fromMs > history.latestMs) return 0;
-    if (!same?.length && !appliesTo) return sumsOf(byTime(history.log), fromMs, toMs)[measure];
-    const few = entriesBetween(history, fromMs, toMs, MAX_SCANNED);
-    if (few.length < MAX_SCANNED) {
-      return few.reduce((all, entry) => matches(entry, transaction) ? all + shareOf(entry, counting) : all, 0);
+  function tallyOf(history: History, transaction: Transaction): Tally {
+    /** Set once a range has been too full to scan, since a search for `retry-at` asks about many more. */
+    let group: Timeline | undefined;
+
+    function sum(earliestMs: number, toMs: number): number {
+      const fromMs = Math.max(earliestMs, history.expiredMs + 1);
+      if (fromMs > history.latestMs) return 0;
+      if (!same?.length && !appliesTo) return sumsOf(byTime(history.log), fromMs, toMs)[measure];
+      if (!group) {
+        const few = entriesBetween(history, fromMs, toMs, MAX_SCANNED);
+        if (few.length < MAX_SCANNED) {
+          return few.reduce((all, entry) => matches(entry, transaction) ? all + shareOf(entry, counting) : all, 0);
+        }
+        group = groups(history.log).get(keyOf(transaction));
+      }
+      return group ? sumsOf(group, fromMs, toMs)[measure] : 0;
     }
-    const group = groups(history.log).get(keyOf(transaction));
-    return group ? sumsOf(group, fromMs, toMs)[measure] : 0;
+
+    function peak(firstMs: number, lastMs: number): number {
+      // The view may have entries that expired. Until they have left the window, nothing that counts has left it.
+      const endMs = Math.min(Math.max(firstMs, history.expiredMs + windowMs + 1), lastMs);
+      const steps = stepsByGroup(history.log).get(keyOf(transaction))!;
+      return sum(endMs - windowMs, endMs) + sumsOf(steps, endMs + 1, lastMs).peak;
+    }
+
+    return { sum, peak };
   }
 
-  function peak(history: History, transaction: Transaction, firstMs: number, lastMs: number): number {
-    // The view may have entries that expired. Until they have left the window, nothing that counts has left it.
-    const endMs = Math.min(Math.max(firstMs, history.expiredMs + windowMs + 1), lastMs);
-    const steps = stepsByGroup(history.log).get(keyOf(transaction))!;
-    return sum(history, transaction, endMs - windowMs, endMs) + sumsOf(steps, endMs + 1, lastMs).peak;
-  }
-
-  const tallyOf = (history: History, transaction: Transaction): Tally => ({
-    sum: (fromMs, toMs) => sum(history, transaction, fromMs, toMs),
-    peak: (firstMs, lastMs) => peak(history, transaction, firstMs, lastMs),
-  });
   return { keyOf, tallyOf };
 }
 
