@@ -30,7 +30,8 @@ export function isTooLargeToParse(json: string): boolean {
   if (json.length < CHECK_EVERY_CHARS) return false;
   let values = 0;
   for (const separator = /[,[{]/g; separator.test(json);) values++;
-  return values * BYTES_PER_VALUE > roomBytes() - Deno.memoryUsage().heapUsed;
+  const allowedBytes = roomBytes() - values * BYTES_PER_VALUE;
+  return Deno.memoryUsage().heapUsed > allowedBytes && collectGarbage() > allowedBytes;
 }
 
 /** Three quarters of what V8, the machine and any container allow, less what the runtime itself takes. */
@@ -56,9 +57,14 @@ function canAllocate(bytes: number): boolean {
 
 function isFullOnceCollected(): boolean {
   const startMs = performance.now();
-  Reflect.get(globalThis, "gc")?.();
-  const liveBytes = Deno.memoryUsage().heapUsed;
+  const liveBytes = collectGarbage();
   gcThresholdBytes = liveBytes + 0.1 * roomBytes();
   fullUntilMs = liveBytes > 0.9 * roomBytes() ? startMs + 10 * (performance.now() - startMs) : undefined;
   return fullUntilMs !== undefined;
+}
+
+/** Gives the bytes that are still in use. */
+function collectGarbage(): number {
+  Reflect.get(globalThis, "gc")?.();
+  return Deno.memoryUsage().heapUsed;
 }

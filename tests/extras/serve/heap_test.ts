@@ -2,7 +2,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { eventually } from "../../../scripts/processes.ts";
 import { opening, purchase, SERVE } from "../../support/data_file.ts";
 import { CAPPED, large } from "../../support/heap.ts";
-import { account, buy, jsonLines } from "../../support/operations.ts";
+import { account, buy, DAY, jsonLines } from "../../support/operations.ts";
 import { run, withFiles } from "../../support/program.ts";
 import { listening } from "../../support/server.ts";
 
@@ -68,3 +68,10 @@ Deno.test("a sweep that would outgrow the memory stops with the usual message", 
     }, CAPPED);
     assertEquals([code, /line \d+: memory is full/.test(stderr)], [2, true]);
   }));
+
+Deno.test("garbage that is not yet collected does not make a long line too large to read", async () => {
+  const unread = Array.from({ length: 40_000 }, (_, n) => ({ n }));
+  const lines = Array.from({ length: 60 }, (_, n) => buy(1, n * DAY, { unread }));
+  const { code, stderr } = await run([], jsonLines([account(100), ...lines]), {}, CAPPED);
+  assertEquals([code, stderr], [0, ""]);
+});
