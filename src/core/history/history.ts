@@ -6,7 +6,7 @@
 import { assert } from "../assert.ts";
 import type { Approval } from "../operation.ts";
 import { append, commonLength, itemAt, type Log, logOf } from "./log.ts";
-import { type Entry, list } from "./timeline.ts";
+import { compare, type Entry, list } from "./timeline.ts";
 import { byId, byTime } from "./views.ts";
 
 export { compare, type Entry, list, sumsOf, type Timeline, timelineOf } from "./timeline.ts";
@@ -55,7 +55,7 @@ export const EMPTY_HISTORY: History = restoreHistory(
 /** Rebuilds a history that was stored. */
 export function restoreHistory(retention: Retention, entries: readonly Entry[]): History {
   const { added, batchStart, hasIds, watermarkMs, expiredMs } = retention;
-  const sorted = entries.toSorted((a, b) => a.at - b.at || a.serial - b.serial);
+  const sorted = entries.toSorted(compare);
   const [log, size, latestMs] = [logOf(sorted), sorted.length, sorted.at(-1)?.at ?? -Infinity];
   const batchEarliestMs = sorted.find(({ serial }) => serial >= batchStart)?.at ?? Infinity;
   return { log, size, added, batchStart, batchEarliestMs, latestMs, hasIds, watermarkMs, expiredMs };

@@ -97,7 +97,7 @@ function checkControls(controls: Controls, rules: readonly Rule[]): Controls | I
     const [, violation = "", cardText] = /^([^/]*)(?:\/(.*))?$/s.exec(written)!;
     const card = cardText === undefined ? undefined : foldCard(cardText);
     const name = card === undefined ? violation : `${violation}/${card}`;
-    const error = value === null ? undefined : faultOf(violation, card, value, rules);
+    const error = value === null ? undefined : faultOf({ name, violation, card }, value, rules);
     if (error) return { error };
     if (checked.has(name) && JSON.stringify(checked.get(name)) !== JSON.stringify(value)) {
       return { error: `the control ${excerpt(name)} must have one value, got two spellings that differ` };
@@ -108,12 +108,10 @@ function checkControls(controls: Controls, rules: readonly Rule[]): Controls | I
 }
 
 function faultOf(
-  violation: string,
-  card: string | undefined,
+  { name, violation, card }: { name: string; violation: string; card: string | undefined },
   value: unknown,
   rules: readonly Rule[],
 ): string | undefined {
-  const name = card === undefined ? violation : `${violation}/${card}`;
   if (card !== undefined && (card === "" || !isText(card))) {
     return `the control ${excerpt(name)} needs a card of 1 to 1,024 characters after its /`;
   }

@@ -1,5 +1,6 @@
 // The kinds of rule. A rule has exactly one of these keys. The checks, the schemas and the compiler all read this
 // table, so a new kind is one more entry.
+import type { Account } from "../../core/account.ts";
 import type { WindowLimit, Windows } from "../../core/cap.ts";
 import { capRule } from "../../core/cap_rule.ts";
 import { counterOf } from "../../core/counter.ts";
@@ -113,13 +114,12 @@ function byCard(limit: WindowLimit, { isPerCard }: Parts): WindowLimit {
 }
 
 function amountRule(parts: Parts): Rule {
+  const maxFor = (account: Account, transaction: Transaction): number =>
+    ownLimit(account, transaction, parts) ?? parts.max;
   return {
     violation: parts.violation,
-    isBroken: (account, transaction) => transaction.amount > (ownLimit(account, transaction, parts) ?? parts.max),
-    explain: (account, transaction) => ({
-      observed: transaction.amount,
-      limit: ownLimit(account, transaction, parts) ?? parts.max,
-    }),
+    isBroken: (account, transaction) => transaction.amount > maxFor(account, transaction),
+    explain: (account, transaction) => ({ observed: transaction.amount, limit: maxFor(account, transaction) }),
   };
 }
 

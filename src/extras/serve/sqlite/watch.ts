@@ -38,12 +38,11 @@ export class Watch {
       }
       const isSame = info.size === known.size && info.mtime?.getTime() === known.mtime?.getTime();
       if (isSame || suffix === "-lock") continue;
-      if (suffix === (written ?? this.#unseen) && this.#isIntact(suffix, info.size >= known.size)) {
-        this.#known.set(suffix, info);
-      } else {return this.#overwritten = {
-          message: `${name} has been overwritten by another program`,
-          overwritten: suffix,
-        };}
+      const isOurs = suffix === (written ?? this.#unseen) && this.#isIntact(suffix, info.size >= known.size);
+      if (!isOurs) {
+        return this.#overwritten = { message: `${name} has been overwritten by another program`, overwritten: suffix };
+      }
+      this.#known.set(suffix, info);
     }
     this.#unseen = undefined;
   }

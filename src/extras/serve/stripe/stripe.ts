@@ -102,13 +102,11 @@ function take(books: Books, event: Stripe.Event, warn: (message: string) => void
   const isRequest = event.type === "issuing_authorization.request";
   const all = transactions.map((transaction) => newsOf(books, transaction, accountId, id));
   const charges = Object.assign({}, ...all.filter((news) => news.id === id).map((news) => news.charges));
-  if (!isRequest || history.length > 0) {
-    learn({ id, card, details: detailsOf(books, authorization, accountId), snapshot, charges });
-  }
+  const details = detailsOf(books, authorization, accountId);
+  if (!isRequest || history.length > 0) learn({ id, card, details, snapshot, charges });
   for (const news of all) if (news.id !== id) learn(news);
   if (!isRequest) return undefined;
 
-  const details = detailsOf(books, authorization, accountId);
   const isReadable = fieldsOf(books, authorization).every(([, value]) => typeof value === "string");
   const [held, amount] = [history.length > 0 ? snapshot.hold : 0, wholeNumber(pending?.amount)];
   return answer(books, {

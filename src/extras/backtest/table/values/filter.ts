@@ -95,7 +95,8 @@ function conditionTest(
   });
   const unmet = new Set(tests);
   const matches = column.map((text) => {
-    const met = tests.filter((test) => test(fold(text)));
+    const cell = fold(text);
+    const met = tests.filter((test) => test(cell));
     for (const test of met) unmet.delete(test);
     return met.length > 0;
   });
